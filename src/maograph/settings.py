@@ -1,0 +1,57 @@
+"""Every setting and limit, with its default. `MAOGRAPH_` plus the name in capitals overrides one."""
+
+import math
+import os
+from dataclasses import Field, dataclass, field, fields
+from typing import Any
+
+from maograph.model.errors import BadSetting
+
+MEGABYTE = 1024 * 1024
+
+
+def _setting(default: Any, meaning: str) -> Any:
+    return field(default=default, metadata={"meaning": meaning})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    query_timeout: float = _setting(30.0, "Seconds a SPARQL query or update may run.")
+    query_memory_mb: int = _setting(2048, "Memory one query may use.")
+    query_workers: int = _setting(4, "Queries that run at once. Up to 40 more wait their turn.")
+    max_query_kb: int = _setting(1024, "Length of a SPARQL query or update.")
+    max_result_mb: int = _setting(256, "Size of one SPARQL result.")
+    max_body_mb: int = _setting(16, "Size of a request body, other than an import.")
+    max_import_mb: int = _setting(1024, "Size of one imported file, after unzipping.")
+    max_nesting: int = _setting(100, "Levels of nesting in JSON, XML, blank nodes and SPARQL.")
+    page_size: int = _setting(100, "Objects on one page of a collection.")
+    service_hosts: tuple[str, ...] = _setting(
+        (), "Where `SERVICE` may connect: `host`, `host:port` or endpoint URLs, separated by commas."
+    )
+
+    @classmethod
+    def from_environment(cls) -> "Settings":
+        given = {
+            setting.name: _read(setting, text)
+            for setting in fields(cls)
+            if (text := os.environ.get(variable(setting.name), "").strip())
+        }
+        return cls(**given)
+
+
+def variable(name: str) -> str:
+    return f"MAOGRAPH_{name.upper()}"
+
+
+def _read(setting: Field[Any], text: str) -> Any:
+    if isinstance(setting.default, tuple):
+        return tuple(text.replace(",", " ").split())
+    whole = isinstance(setting.default, int)
+    try:
+        number = int(text) if whole else float(text)
+    except ValueError:
+        number = 0
+    if not 0 < number < math.inf:
+        wanted = "a whole number" if whole else "a number"
+        raise BadSetting(f"{variable(setting.name)} must be {wanted} above zero, not {text!r}.")
+    return number
