@@ -1,0 +1,143 @@
+"""Prepares JSON for the JSON-LD parser, which by itself would drop what it does not understand."""
+
+import json
+from typing import Any
+
+from maograph.formats.context import DEFAULT_TERMS, known_context
+from maograph.model.errors import Unreadable
+from maograph.model.mending import looks_like_iri
+from maograph.model.vocabulary import UNDEFINED
+
+_KEYWORDS = frozenset(
+    f"@{word}"
+    for word in (
+        *("context", "id", "type", "value", "language", "direction", "list", "set", "graph"),
+        *("reverse", "index", "included", "nest", "none"),
+    )
+)
+# Keys that take a link, under which people also write plain words.
+_TEXT_OR_LINK = ("body", "cites", "relation", "creator", "originalCreator", "generator", "rights", "layer")
+
+
+def load(text: str, max_nesting: int) -> Any:
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats, parse_constant=_refuse_constant)
+    except json.JSONDecodeError as error:
+        raise Unreadable(f"line {error.lineno}, column {error.colno}: Not valid JSON: {error.msg}.") from None
+    except RecursionError:
+        raise _too_deep(max_nesting) from None
+    except ValueError as error:
+        raise Unreadable(f"Not valid JSON: {error}.") from None
+    level = [document]
+    for _ in range(max_nesting + 1):
+        containers = [value for value in level if isinstance(value, dict | list)]
+        if not containers:
+            return document
+        level = [item for held in containers for item in (held.values() if isinstance(held, dict) else held)]
+    raise _too_deep(max_nesting)
+
+
+def _too_deep(limit: int) -> Unreadable:
+    return Unreadable(f"The JSON is nested over {limit} levels deep (MAOGRAPH_MAX_NESTING).")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        if members.setdefault(key, value) != value:
+            raise Unreadable(f"The key {key!r} stands twice in one JSON object, so a value would be lost.")
+    return members
+
+
+def _refuse_constant(name: str) -> None:
+    raise Unreadable(f"Not valid JSON: {name} is not a JSON value.")
+
+
+def has_context(document: Any) -> bool:
+    return any(isinstance(node, dict) and "@context" in node for node in _listed(document))
+
+
+def self_contained(document: Any) -> str:
+    """The document with every context written out, on top of the default terms."""
+    nodes = _listed(document)
+    if not all(isinstance(node, dict) for node in nodes):
+        raise Unreadable("The JSON must be an object, or a list of objects.")
+    prepared = []
+    for node in nodes:
+        contexts = _contexts(node.get("@context", []))
+        # With a vocabulary of its own a document already gives every key a meaning.
+        if not any(isinstance(context, dict) and "@vocab" in context for context in contexts):
+            contexts.insert(0, {**DEFAULT_TERMS, "@vocab": UNDEFINED.iri})
+        members = {key: value for key, value in node.items() if key != "@context"}
+        prepared.append({"@context": contexts, **_prepared(members, _redefined(contexts))})
+    return json.dumps(prepared)
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _contexts(given: Any) -> list[Any]:
+    contexts: list[Any] = []
+    for context in _listed(given):
+        if isinstance(context, str):
+            if (known := known_context(context)) is None:
+                raise Unreadable(
+                    f"The JSON-LD context {context} is not built in, and contexts are never fetched. "
+                    "Write its terms into the document."
+                )
+            contexts.append(known)
+        elif isinstance(context, dict):
+            contexts += _contexts(context.get("@import", []))
+            contexts.append(
+                {term: _scoped(meaning) for term, meaning in context.items() if term != "@import"}
+            )
+        else:
+            contexts.append(context)
+    return contexts
+
+
+def _scoped(meaning: Any) -> Any:
+    if isinstance(meaning, dict) and "@context" in meaning:
+        return {**meaning, "@context": _contexts(meaning["@context"])}
+    return meaning
+
+
+def _redefined(contexts: list[Any]) -> frozenset[str]:
+    """The text-or-link keys to which these contexts give a meaning of their own."""
+    return frozenset(
+        key
+        for context in contexts
+        for key in _TEXT_OR_LINK
+        if isinstance(context, dict) and context.get(key, DEFAULT_TERMS[key]) != DEFAULT_TERMS[key]
+    )
+
+
+def _prepared(value: Any, redefined: frozenset[str]) -> Any:
+    if isinstance(value, list):
+        return [_prepared(item, redefined) for item in value]
+    if not isinstance(value, dict) or "@value" in value:
+        return value
+    node: dict[str, Any] = {}
+    if "@context" in value:
+        node["@context"] = _contexts(value["@context"])
+        redefined |= _redefined(node["@context"])
+    for key, member in value.items():
+        if key.startswith("@") and key not in _KEYWORDS:
+            raise Unreadable(f"{key!r} is not a JSON-LD keyword.")
+        if key in _TEXT_OR_LINK and key not in redefined:
+            member = [_as_text(key, item) for item in _listed(member)]
+        if key != "@context":
+            node[key] = _prepared(member, redefined)
+    return node
+
+
+def _as_text(key: str, value: Any) -> Any:
+    if not isinstance(value, str) or looks_like_iri(value) or _is_compact_iri(value):
+        return value
+    return {"@type": "oa:TextualBody", "rdf:value": value} if key == "body" else {"@value": value}
+
+
+def _is_compact_iri(text: str) -> bool:
+    prefix, colon, name = text.partition(":")
+    return bool(colon and name) and " " not in text and (prefix == "_" or prefix.islower())
