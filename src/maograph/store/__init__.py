@@ -1,0 +1,1 @@
+"""Everything kept in the data folder. The only package that knows the engine."""

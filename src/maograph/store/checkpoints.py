@@ -1,0 +1,63 @@
+"""Frozen copies of the graph, for query workers and long reads. They share its files, so they are cheap."""
+
+import itertools
+import shutil
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from maograph.store.engine import Engine
+
+
+class Checkpoints:
+    def __init__(self, engine: Engine, folder: Path) -> None:
+        self._engine = engine
+        self._folder = folder
+        self._lock = threading.Lock()
+        self._numbers = itertools.count()
+        self._readers: Counter[Path] = Counter()
+        self._current: Path | None = None
+        self._revision = -1
+        self.clear()
+
+    def clear(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    @contextmanager
+    def at_least(self, revision: int) -> Iterator[Path]:
+        """A read-only copy with every commit up to `revision`, so that a client reads its own writes."""
+        with self._lock:
+            if self._current is None or self._revision < revision:
+                stale, self._current = self._current, self._make()
+                self._revision = revision
+                self._drop_if_unused(stale)
+            path = self._current
+            self._readers[path] += 1
+        try:
+            yield path
+        finally:
+            with self._lock:
+                self._readers[path] -= 1
+                self._drop_if_unused(path)
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """A copy of its own for one reader, who may write to it."""
+        path = self._make()
+        try:
+            yield path
+        finally:
+            shutil.rmtree(path, ignore_errors=True)
+
+    def _make(self) -> Path:
+        self._folder.mkdir(exist_ok=True)
+        path = self._folder / str(next(self._numbers))
+        self._engine.checkpoint(path)
+        return path
+
+    def _drop_if_unused(self, path: Path | None) -> None:
+        if path and path != self._current and not self._readers[path]:
+            del self._readers[path]
+            shutil.rmtree(path, ignore_errors=True)

@@ -1,0 +1,104 @@
+"""Oxigraph on disk. Its iterators abort the process if they change thread, so only lists leave here."""
+
+import gc
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from pyoxigraph import Literal, NamedNode, Quad, QuerySolutions, Store, Variable
+
+from maograph.model.errors import StoreUnavailable
+from maograph.model.statements import Statement
+from maograph.model.vocabulary import XSD, Node, Term
+
+_PART = NamedNode("urn:maograph:part")
+
+
+class Engine:
+    def __init__(self, path: Path, *, read_only: bool = False) -> None:
+        try:
+            self._open: Store | None = Store.read_only(str(path)) if read_only else Store(path)
+        except (OSError, RuntimeError) as error:
+            raise StoreUnavailable(f"Cannot open the graph in {path}: {error}") from None
+
+    def close(self) -> None:
+        # Oxigraph has no close(): its lock goes when the last reference does.
+        self._open = None
+        gc.collect()
+
+    @property
+    def _store(self) -> Store:
+        if self._open is None:
+            raise StoreUnavailable("The store has been closed.")
+        return self._open
+
+    def match(
+        self, subject: Node | None, predicate: NamedNode | None, value: Term | None, graph: NamedNode
+    ) -> list[Statement]:
+        quads = self._store.quads_for_pattern(subject, predicate, value, graph)
+        return [Statement(quad.subject, quad.predicate, quad.object) for quad in quads]  # type: ignore[arg-type]
+
+    def subjects(self, predicate: NamedNode, value: Term, graph: NamedNode, most: int) -> list[Node]:
+        quads = self._store.quads_for_pattern(None, predicate, value, graph)
+        return [quad.subject for quad, _ in zip(quads, range(most), strict=False)]  # type: ignore[misc]
+
+    def select(self, query: str, graphs: Iterable[NamedNode], **bound: Term) -> list[tuple[Term | None, ...]]:
+        """For the product's own queries only. A user's query goes to a worker."""
+        solutions = self._store.query(
+            query,
+            default_graph=list(graphs),
+            named_graphs=[],
+            substitutions={Variable(name): value for name, value in bound.items()},
+        )
+        assert isinstance(solutions, QuerySolutions)
+        return [tuple(solution) for solution in solutions]
+
+    def commit(self, removed: Collection[Quad], added: Collection[Quad]) -> None:
+        """All or nothing. It reaches the operating system at once, and the disk on `flush`."""
+        try:
+            commit(self._store, removed, added)
+        except OSError as error:
+            raise StoreUnavailable(f"The store could not be written: {error}") from None
+
+    def flush(self) -> None:
+        try:
+            self._store.flush()
+        except OSError as error:
+            raise StoreUnavailable(f"The store could not be written to disk: {error}") from None
+
+    def checkpoint(self, target: Path) -> None:
+        try:
+            self._store.backup(target)
+        except OSError as error:
+            raise StoreUnavailable(f"Cannot make a checkpoint in {target.parent}: {error}") from None
+
+
+def commit(store: Store, removed: Collection[Quad], added: Collection[Quad]) -> None:
+    if not removed:
+        store.extend(added)
+        return
+    # One update is Oxigraph's only way to remove and add atomically. Blank nodes cannot be named in its
+    # text, so the terms are handed in through a function.
+    quads = [*removed, *added]
+    deletion = _operation("DELETE", range(len(removed)))
+    insertion = _operation("INSERT", range(len(removed), len(quads)))
+    store.update(
+        f"{deletion} ; {insertion}",
+        custom_functions={_PART: lambda row, column: quads[int(row.value)][int(column.value)]},
+    )
+
+
+def _operation(verb: str, rows: range) -> str:
+    parts = " ".join(f"BIND({_PART}(?row, {column}) AS ?{name})" for column, name in enumerate("spog"))
+    numbers = " ".join(map(str, rows))
+    return f"{verb} {{ GRAPH ?g {{ ?s ?p ?o }} }} WHERE {{ VALUES ?row {{ {numbers} }} {parts} }}"
+
+
+def as_stored(statements: Iterable[Statement]) -> list[Statement]:
+    """With each literal as it will be read back: the store respells numbers, booleans and dates."""
+    statements = list(statements)
+    typed = {o for _, _, o in statements if isinstance(o, Literal) and o.datatype != XSD.string}
+    literals = list(typed)
+    scratch = Store()
+    scratch.extend(Quad(NamedNode(f"urn:n:{n}"), _PART, literal) for n, literal in enumerate(literals))
+    stored = {literals[int(str(quad.subject)[7:-1])]: quad.object for quad in scratch}
+    return [Statement(s, p, stored.get(o, o)) for s, p, o in statements]  # type: ignore[arg-type]

@@ -1,0 +1,1 @@
+"""Users' SPARQL: guarded as text, then run in worker processes that can be killed."""

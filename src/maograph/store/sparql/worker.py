@@ -1,0 +1,158 @@
+"""A query worker's own process. It takes one job at a time, and may be killed at any moment."""
+
+import io
+import math
+import os
+import re
+import resource
+import signal
+import sys
+import threading
+from multiprocessing.connection import Connection
+from typing import Any
+
+from pyoxigraph import NamedNode, Quad, QueryResultsFormat, QueryTriples, RdfFormat, Store, serialize
+
+from maograph.model.errors import (
+    EndpointFailed,
+    Forbidden,
+    MaoGraphError,
+    NotAcceptable,
+    QueryStopped,
+    Unreadable,
+)
+from maograph.model.vocabulary import PREFIXES
+from maograph.store.engine import commit
+from maograph.store.sparql.jobs import ADDED, REMOVED, Answer, Dataset, Job, Query, Step, Update
+
+
+class _LimitedBuffer(io.BytesIO):
+    def __init__(self, limit: int) -> None:
+        super().__init__()
+        self._limit = limit
+
+    def write(self, content: Any) -> int:
+        if self.tell() + len(content) > self._limit:
+            raise QueryStopped(
+                f"The result passed the size limit of {self._limit >> 20} MB (MAOGRAPH_MAX_RESULT_MB), and "
+                "the query was stopped. Add a LIMIT, or check that its patterns share a variable."
+            )
+        return super().write(content)
+
+
+def _evaluate(store: Store, text: str, dataset: Dataset, job: Job) -> Any:
+    return store.query(
+        text,
+        base_iri=job.base,
+        prefixes=PREFIXES,
+        # Always both: with either left out, FROM or GRAPH would reach every graph in the store.
+        default_graph=[NamedNode(graph) for graph in dataset.default_graphs],
+        named_graphs=[NamedNode(graph) for graph in dataset.named_graphs],
+    )
+
+
+def _query(store: Store, job: Query) -> Answer:
+    results = _evaluate(store, job.text, job.dataset, job)
+    is_graph = isinstance(results, QueryTriples)
+    media_type = job.graph_type if is_graph else job.table_type
+    if media_type is None:
+        offered = "Turtle, JSON-LD, N-Triples or RDF/XML" if is_graph else "JSON, XML, CSV or TSV"
+        raise NotAcceptable(f"This form of query is answered in {offered}.")
+    output = _LimitedBuffer(job.max_bytes)
+    results.serialize(output, (RdfFormat if is_graph else QueryResultsFormat).from_media_type(media_type))
+    return Answer(media_type, output.getvalue())
+
+
+def _update(job: Update) -> Answer:
+    store = Store(job.checkpoint)
+    removed: dict[Quad, None] = {}
+    added: dict[Quad, None] = {}
+    for step in job.steps:
+        deleted, inserted = _effect(store, step, job)
+        deleted = [quad for quad in dict.fromkeys(deleted) if quad in store]
+        commit(store, deleted, [])
+        inserted = [quad for quad in dict.fromkeys(inserted) if quad not in store]
+        commit(store, [], inserted)
+        for quads, undone, done in ((deleted, added, removed), (inserted, removed, added)):
+            for quad in quads:
+                if undone.pop(quad, True):
+                    done[quad] = None
+    change = [
+        Quad(quad.subject, quad.predicate, quad.object, NamedNode(name))
+        for name, quads in ((REMOVED, removed), (ADDED, added))
+        for quad in quads
+    ]
+    output = _LimitedBuffer(job.max_bytes)
+    serialize(change, output, RdfFormat.N_QUADS)
+    return Answer(RdfFormat.N_QUADS.media_type, output.getvalue())
+
+
+def _effect(store: Store, step: Step, job: Update) -> tuple[list[Quad], list[Quad]]:
+    def graphs(names: list[str]) -> list[str]:
+        rows = _evaluate(
+            store, f"{step.prologue} SELECT ?g {{ VALUES ?g {{ {' '.join(names)} }} }}", dataset, job
+        )
+        return [row[0].value for row in rows]
+
+    def construct(template: str | None, into: list[str]) -> list[Quad]:
+        query = f"{step.prologue} CONSTRUCT {template} WHERE {step.pattern}"
+        triples = list(_evaluate(store, query, dataset, job)) if template else []
+        return [Quad(t.subject, t.predicate, t.object, NamedNode(graph)) for t in triples for graph in into]
+
+    dataset = job.dataset
+    for graph in graphs(step.written):
+        if graph not in job.visible:
+            raise Forbidden(
+                f"An update cannot write to the graph {graph}. Leave GRAPH out, or name {job.visible[0]}."
+            )
+    if step.using or step.using_named:
+        dataset = Dataset(
+            *([g for g in graphs(names) if g in job.visible] for names in (step.using, step.using_named))
+        )
+    return construct(step.delete, job.visible), construct(step.insert, job.visible[:1])
+
+
+def _explained(error: Exception) -> MaoGraphError:
+    if isinstance(error, MaoGraphError):
+        return error
+    if isinstance(error, SyntaxError):
+        reason = re.sub(
+            r"^error at (\d+):(\d+): ", r"line \1, near column \2: ", " ".join(str(error).split())
+        )
+        return Unreadable(f"Not valid SPARQL: {reason[:300]}")
+    if isinstance(error, OSError):
+        return EndpointFailed(f"A SERVICE endpoint could not be queried: {error}")
+    return Unreadable(f"The query could not be evaluated: {error}")
+
+
+def main() -> None:
+    connection = Connection(int(sys.argv[1]))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    # Standard input closes when the owner dies, however it dies.
+    threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
+    opened: dict[str, Store] = {}
+    connection.send(None)
+    while True:
+        try:
+            job = connection.recv()
+        except (EOFError, OSError):
+            os._exit(0)
+        # The parser holds the interpreter's lock and would keep that thread waiting. A signal works.
+        signal.alarm(min(math.ceil(job.seconds) + 5, 2**31 - 1))
+        answer: Answer | MaoGraphError
+        try:
+            if isinstance(job, Update):
+                answer = _update(job)
+            else:
+                if job.checkpoint not in opened:
+                    opened = {job.checkpoint: Store.read_only(job.checkpoint)}
+                answer = _query(opened[job.checkpoint], job)
+        except (MaoGraphError, SyntaxError, OSError, RuntimeError, ValueError) as error:
+            answer = _explained(error).with_traceback(None)
+        signal.alarm(0)
+        connection.send(answer)
+        del answer
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The shapes, applied to a change or to a file."""
