@@ -1,0 +1,108 @@
+"""Fixing a store's base URL, and moving the store to another."""
+
+from dataclasses import replace
+
+from pyoxigraph import Literal, NamedNode
+
+from maograph.model import addresses
+from maograph.model.actors import Actor
+from maograph.model.completion import complete
+from maograph.model.errors import Conflict, Invalid
+from maograph.model.records import Record
+from maograph.model.statements import Statement, Statements
+from maograph.model.vocabulary import MG, Term
+from maograph.services import progress
+from maograph.services.outlook import Outlook
+from maograph.services.permissions import Action, require, view_for
+from maograph.services.workspace import Workspace
+from maograph.store.graph import Commit
+from maograph.validation import neighbourhood
+
+
+def current(workspace: Workspace) -> str:
+    return workspace.addresses.base
+
+
+def settle(workspace: Workspace, url: str, *, insist: bool) -> str:
+    """Gives a store that has no base URL yet this one. Returns the one that it has."""
+    url = addresses.base_url(url)
+    with workspace.write_lock:
+        if workspace.graph.base_url is None:
+            workspace.graph.commit(Commit(base_url=url))
+    workspace.graph.flush()
+    if insist and current(workspace) != url:
+        raise Conflict(
+            f"This store's IRIs begin with {current(workspace)}. To change that, run `maograph rebase {url}`."
+        )
+    return current(workspace)
+
+
+def rebase(workspace: Workspace, actor: Actor | None, url: str) -> int:
+    """Rewrites every IRI under the base URL in one commit. Returns how many records changed."""
+    require(workspace, actor, Action.REBASE)
+    with workspace.write_lock:
+        move = _Move(current(workspace), addresses.base_url(url))
+        view, commit = view_for(workspace, actor), Commit(base_url=move.new)
+        staying = []
+        for iri in progress.track("Rewriting", view.named_subjects()):
+            if located := view.locate(iri):
+                graph, record = located
+                moved = move.record(record)
+                if (moved.fingerprint, moved.imported) == (record.fingerprint, record.imported):
+                    staying.append(record)
+                else:
+                    commit.leaving.append(located)
+                    commit.arriving.append((graph, moved))
+        commit.tombstones = [
+            (graph, move.iri(iri))
+            for graph in view.graphs
+            for iri in workspace.graph.tombstones(graph)
+            if move.iri(iri) != iri
+        ]
+        records = [*staying, *(record for _, record in commit.arriving)]
+        _check(records, Outlook(workspace, view, commit))
+        workspace.graph.commit(commit)
+    workspace.graph.flush()
+    return len(commit.arriving)
+
+
+def _check(records: list[Record], outlook: Outlook) -> None:
+    seen = set()
+    for record in records:
+        if record.iri in seen:
+            raise Conflict(f"After the move two records would have the IRI {record.iri.value}.")
+        seen.add(record.iri)
+    batches = progress.track("Validating", list(neighbourhood.batches(records)))
+    if violations := [found for batch in batches for found in neighbourhood.judge(batch, outlook).violations]:
+        raise Invalid(violations)
+
+
+class _Move:
+    def __init__(self, old: str, new: str) -> None:
+        self.old, self.new = old, new
+
+    def text(self, iri: str) -> str:
+        return self.new + iri.removeprefix(self.old) if iri.startswith(self.old) else iri
+
+    def iri(self, iri: NamedNode) -> NamedNode:
+        return NamedNode(self.text(iri.value))
+
+    def record(self, record: Record) -> Record:
+        statements = Statements(map(self._statement, record.statements))
+        imported = replace(record.imported, by=self.text(record.imported.by)) if record.imported else None
+        return complete(Record(self.iri(record.iri), statements, imported)).with_stable_blanks()
+
+    def _statement(self, statement: Statement) -> Statement:
+        subject, predicate, value = statement
+        return Statement(
+            self.iri(subject) if isinstance(subject, NamedNode) else subject,
+            self.iri(predicate),
+            self._value(predicate, value),
+        )
+
+    def _value(self, predicate: NamedNode, value: Term) -> Term:
+        if isinstance(value, NamedNode):
+            return self.iri(value)
+        if predicate == MG.order and isinstance(value, Literal):
+            return Literal(" ".join(map(self.text, value.value.split(" "))))
+        return value

@@ -1,0 +1,117 @@
+"""Finds and reads the files, folders and URLs that a person names. Runs with that person's own access."""
+
+import gzip
+import http.client
+import os
+import urllib.request
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import quote
+
+from maograph.formats import syntaxes
+from maograph.formats.rdf_input import Document
+from maograph.model.errors import BadSetting, EndpointFailed, NotFound, TooLarge, Unreadable
+from maograph.services.object_read import as_iri
+from maograph.settings import MEGABYTE, Settings
+
+_ACCEPT = ", ".join(syntax.media_type for syntax in syntaxes.SYNTAXES)
+
+
+@dataclass
+class Collected:
+    documents: list[Document] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+
+
+def collect(
+    places: Iterable[str | os.PathLike[str]],
+    settings: Settings,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    base: str | None = None,
+) -> Collected:
+    """`base` is where the named file or folder was published."""
+    syntax = syntaxes.named(format) if format else None
+    base = as_iri(base).value if base else None
+    found = Collected()
+    for place in map(os.fsdecode, places):
+        if place.startswith(("http://", "https://")):
+            content, url = _fetch(place, settings)
+            found.documents.append(Document(place, content, base or url, syntax, encoding))
+            continue
+        top, before = Path(place).expanduser(), len(found.documents)
+        for path in _walk(top) if top.is_dir() else [top]:
+            if path != top and not syntaxes.by_suffix(path.name):
+                found.left_out.append(f"{path}: Its name does not end like that of an RDF file.")
+                continue
+            name = os.fsencode(path).decode(errors="replace")
+            content = _read(path, settings)
+            found.documents.append(
+                Document(name, content, _base(path, top, base), syntax, encoding, path != top)
+            )
+        if len(found.documents) == before:
+            raise NotFound(f"{top} holds no RDF files.")
+    return found
+
+
+def save(path: Path, content: bytes) -> None:
+    """An earlier file of that name is replaced only once the new one is whole. `.gz` compresses."""
+    content = gzip.compress(content, mtime=0) if path.suffix == ".gz" else content
+    special = path.exists() and not path.is_file()
+    target = path if special else path.resolve()
+    draft = target if special else target.with_name(f".{target.name}.{os.getpid()}")
+    try:
+        draft.write_bytes(content)
+        if not special:
+            draft.replace(target)
+    except OSError as error:
+        if not special:
+            with suppress(OSError):
+                draft.unlink()
+        raise BadSetting(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def _walk(top: Path) -> Iterator[Path]:
+    """Hidden files and folders are the system's (.git, ._copy.ttl), not the user's."""
+
+    def refuse(error: OSError) -> None:
+        raise Unreadable(f"Cannot read {error.filename}: {error.strerror}.")
+
+    seen = set()
+    for folder, folders, names in os.walk(top, onerror=refuse, followlinks=True):
+        seen.add(Path(folder).resolve())
+        folders[:] = sorted(f for f in folders if f[0] != "." and Path(folder, f).resolve() not in seen)
+        yield from (Path(folder, name) for name in sorted(names) if name[0] != ".")
+
+
+def _base(path: Path, top: Path, published: str | None) -> str:
+    if published is None:
+        return Path(os.path.abspath(path)).as_uri().removesuffix(".gz")  # noqa: PTH100
+    if path == top and not published.endswith("/"):
+        return published
+    relative = path.name if path == top else path.relative_to(top).as_posix()
+    return published.rstrip("/") + "/" + quote(os.fsencode(relative.removesuffix(".gz")))
+
+
+def _read(path: Path, settings: Settings) -> bytes:
+    try:
+        if path.stat().st_size > settings.max_import_mb * MEGABYTE:
+            raise TooLarge(f"{path} is larger than {settings.max_import_mb} MB (MAOGRAPH_MAX_IMPORT_MB).")
+        return path.read_bytes()
+    except OSError as error:
+        raise Unreadable(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def _fetch(url: str, settings: Settings) -> tuple[bytes, str]:
+    try:
+        request = urllib.request.Request(url, headers={"Accept": _ACCEPT})
+        with urllib.request.urlopen(request, timeout=settings.query_timeout) as response:
+            content = response.read(settings.max_import_mb * MEGABYTE + 1)
+            if response.length and len(content) <= settings.max_import_mb * MEGABYTE:
+                raise EndpointFailed(f"Cannot fetch {url}: the answer was cut off.")
+            return content, response.url
+    except (OSError, ValueError, http.client.HTTPException) as error:
+        raise EndpointFailed(f"Cannot fetch {url}: {getattr(error, 'reason', error)}.") from None

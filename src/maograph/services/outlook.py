@@ -1,0 +1,43 @@
+"""The store as it would be after a commit, for validation to look at."""
+
+from collections.abc import Sequence
+
+from pyoxigraph import NamedNode, Quad
+
+from maograph.model.addresses import Addresses
+from maograph.model.kinds import kind_among
+from maograph.model.statements import Statement, Statements
+from maograph.model.vocabulary import RDF, Term
+from maograph.services.workspace import Workspace
+from maograph.store.graph import Commit
+from maograph.store.view import View
+
+
+class Outlook:
+    def __init__(self, workspace: Workspace, view: View, commit: Commit) -> None:
+        self._addresses = Addresses(commit.base_url) if commit.base_url else workspace.addresses
+        self._view = view
+        self._added = Statements(
+            statement for _, record in commit.arriving for statement in record.statements
+        )
+        staying = workspace.graph.still_claimed(commit.leaving)
+        self._removed = {
+            statement
+            for graph, record in commit.leaving
+            for statement in record.statements
+            if Quad(*statement, graph) not in staying
+        }
+
+    def classes(self, iri: NamedNode) -> Sequence[Term]:
+        held = [typing.object for typing in self._view.match(iri, RDF.type) if typing not in self._removed]
+        return [*held, *self._added.values(iri, RDF.type)]
+
+    def said_of(self, iri: NamedNode) -> Sequence[Statement]:
+        held = [statement for statement in self._view.description(iri) if statement not in self._removed]
+        return [*held, *self._added.description(iri)]
+
+    def is_missing(self, iri: NamedNode) -> bool:
+        document = NamedNode(iri.value.partition("#")[0])
+        return self._addresses.in_collection(iri.value) and not (
+            kind_among(self.classes(iri)) or kind_among(self.classes(document))
+        )

@@ -1,0 +1,57 @@
+"""Users' SPARQL queries, over the graphs that the caller may read."""
+
+from collections.abc import Sequence
+
+from maograph.formats.rdf_output import faithful_xml
+from maograph.model.actors import Actor
+from maograph.services.permissions import readable_graphs
+from maograph.services.workspace import Workspace
+from maograph.settings import MEGABYTE
+from maograph.store.sparql.guard import guard
+from maograph.store.sparql.jobs import Answer, Dataset, Query
+
+RESULTS_JSON = "application/sparql-results+json"
+
+
+def query(
+    workspace: Workspace,
+    actor: Actor | None,
+    text: str,
+    *,
+    table_type: str | None = RESULTS_JSON,
+    graph_type: str | None = "text/turtle",
+    default_graphs: Sequence[str] = (),
+    named_graphs: Sequence[str] = (),
+) -> Answer:
+    """The whole answer or an error, never part of one. Graphs given here override the query's FROM."""
+    base, settings = f"{workspace.addresses.base}sparql", workspace.settings
+    guarded = guard(text, base, settings)
+    if not default_graphs and not named_graphs:
+        default_graphs, named_graphs = guarded.default_graphs, guarded.named_graphs
+    with workspace.graph.checkpoint() as checkpoint:
+        job = Query(
+            checkpoint=str(checkpoint),
+            dataset=dataset(workspace, actor, default_graphs, named_graphs),
+            base=base,
+            seconds=settings.query_timeout,
+            max_bytes=settings.max_result_mb * MEGABYTE,
+            text=guarded.text,
+            table_type=table_type,
+            graph_type=graph_type,
+        )
+        answer = workspace.workers.run(job)
+    return (
+        Answer(answer.media_type, faithful_xml(answer.content))
+        if answer.media_type.endswith("+xml")
+        else answer
+    )
+
+
+def dataset(
+    workspace: Workspace, actor: Actor | None, default_graphs: Sequence[str], named_graphs: Sequence[str]
+) -> Dataset:
+    """A graph that the caller may not read is as empty as one that does not exist."""
+    readable = [graph.value for graph in readable_graphs(workspace, actor)]
+    if not default_graphs and not named_graphs:
+        return Dataset(readable, readable)
+    return Dataset([g for g in readable if g in default_graphs], [g for g in readable if g in named_graphs])
