@@ -1,0 +1,3 @@
+from maograph.cli.main import main
+
+main(prog_name="maograph")

@@ -1,0 +1,276 @@
+"""`MaoGraph`: a data folder, from a script or a notebook."""
+
+import io
+import json
+import os
+import weakref
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import rdflib
+from rdflib.query import Result
+
+from maograph.api.objects import MaoObject, from_shown
+from maograph.formats import syntaxes
+from maograph.formats.rdf_input import Document
+from maograph.model.errors import BadSetting, NotAcceptable
+from maograph.model.findings import Finding
+from maograph.model.kinds import BY_COLLECTION, Kind
+from maograph.services import (
+    accounts,
+    exporting,
+    files,
+    importing,
+    library,
+    object_read,
+    object_write,
+    passages,
+    sparql_query,
+    sparql_update,
+    validating,
+)
+from maograph.services import base_url as base_urls
+from maograph.services.importing import ImportReport
+from maograph.services.passages import Passage
+from maograph.services.sharing import Session
+from maograph.services.validating import ValidationReport
+from maograph.settings import Settings
+
+Place = str | os.PathLike[str]
+CollectionName = Literal["selections", "extracts", "materials", "ideas", "annotations"]
+# Wherever an object is meant, its IRI will do.
+Linkable = str | MaoObject | Passage
+
+
+class MaoGraph:
+    """Opens a data folder, or makes one. If a server holds it, calls go through that server.
+
+    With `user`, you act as that account. Otherwise you act as an admin, under your login name.
+    """
+
+    def __init__(
+        self,
+        data: Place | None = None,
+        *,
+        user: str | None = None,
+        base_url: str | None = None,
+        settings: Settings | None = None,
+    ) -> None:
+        self._settings = settings or Settings.from_environment()
+        self._session = Session(
+            Path(data or os.environ.get("MAOGRAPH_DATA") or "maograph-data"), self._settings
+        )
+        weakref.finalize(self, self._session.close)
+        self._call = self._session.call
+        if base_url:
+            self._call(base_urls.settle, base_url, insist=True)
+        self._actor = (
+            self._call(accounts.named, user) if user else self._call(accounts.keeper, accounts.login())
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._session.close()
+
+    @property
+    def base_url(self) -> str:
+        return self._call(base_urls.current)
+
+    def add_passage(
+        self,
+        versions: Sequence[Mapping[str, Any]],
+        *,
+        label: str | None = None,
+        observation: str | None = None,
+        layer: str | None = None,
+    ) -> Passage:
+        """Parallel passages in one step. Each version is as in `POST /passages`."""
+        request = {"versions": versions, "label": label, "observation": observation, "layer": layer}
+        return self._call(passages.create, self._actor, json.loads(_encoded(request)))
+
+    def add_idea(self, materials: Sequence[Linkable], *, label: str | None = None) -> MaoObject:
+        return self.create("ideas", {"materials": materials, "label": label})
+
+    def observe(self, target: Linkable | Sequence[Linkable], text: str) -> MaoObject:
+        return self.create("annotations", {"type": "Observation", "target": target, "body": _body(text)})
+
+    def relate(
+        self, *targets: Linkable, text: str | None = None, relation: str | None = None, directed: bool = False
+    ) -> MaoObject:
+        """If `directed`, the first annotation is the model, and the others derive from it."""
+        ends = {"from": targets[:1], "to": targets[1:]} if directed else {"target": targets}
+        return self.create(
+            "annotations", {"type": "Relationship", **ends, "relation": relation, "body": _body(text)}
+        )
+
+    def comment(
+        self, target: Linkable | Sequence[Linkable], text: str, *, cites: Sequence[str] = ()
+    ) -> MaoObject:
+        return self.create(
+            "annotations", {"type": "Commentary", "target": target, "body": _body(text), "cites": cites}
+        )
+
+    def create(
+        self, collection: CollectionName, document: Mapping[str, Any], *, slug: str | None = None
+    ) -> MaoObject:
+        """Takes the JSON that a POST to the collection takes."""
+        return from_shown(
+            self._call(object_write.create, self._actor, _kind(collection), _document(document), slug)
+        )
+
+    def get(self, iri: Linkable) -> MaoObject:
+        return from_shown(self._call(object_read.get, self._actor, _iri(iri)))
+
+    def objects(self, collection: CollectionName) -> list[MaoObject]:
+        """Oldest first."""
+        return [from_shown(shown) for shown in self._call(object_read.every, self._actor, _kind(collection))]
+
+    def replace(self, target: Linkable, document: Mapping[str, Any]) -> MaoObject:
+        """Given a `MaoObject`, raises `Stale` if the object has changed since that was read."""
+        revised = self._call(
+            object_write.revise, self._actor, _iri(target), _document(document), _versions(target)
+        )
+        return from_shown(revised)
+
+    def delete(self, target: Linkable, *, cascade: bool = False) -> list[str]:
+        """Returns the IRIs deleted. A cascade also deletes all that rests on the object."""
+        return self._call(object_write.delete, self._actor, _iri(target), _versions(target), cascade=cascade)
+
+    def query(self, query: str, /, **parameters: Linkable) -> list[dict[str, Any]]:
+        """A SELECT, or a library question by name. IRIs come as strings, literals as Python values."""
+        if parameters or library.is_name(query):
+            query = library.named(query).asked({name: _iri(value) for name, value in parameters.items()})
+        result = self._table(query, "SELECT")
+        return [{str(v): _python(row.get(v)) for v in result.vars or ()} for row in result.bindings]
+
+    def ask(self, query: str) -> bool:
+        return bool(self._table(query, "ASK").askAnswer)
+
+    def construct(self, query: str) -> rdflib.Graph:
+        """A CONSTRUCT or a DESCRIBE."""
+        answer = self._call(sparql_query.query, self._actor, query)
+        if answer.media_type == sparql_query.RESULTS_JSON:
+            raise NotAcceptable(_WRONG_FORM)
+        return rdflib.Graph().parse(data=answer.content, format="turtle")
+
+    def update(self, update: str) -> list[Finding]:
+        """A SPARQL Update, validated like any write. Returns the warnings."""
+        return self._call(sparql_update.update, self._actor, update)
+
+    def import_files(
+        self,
+        *places: Place,
+        format: str | None = None,
+        encoding: str | None = None,
+        base: str | None = None,
+        layer: str | None = None,
+        skip_invalid: bool = False,
+        dry_run: bool = False,
+    ) -> ImportReport:
+        """Files, folders or URLs, as `maograph import` takes them."""
+        found = files.collect(places, self._settings, format=format, encoding=encoding, base=base)
+        report = self._call(
+            importing.import_documents,
+            self._actor,
+            found.documents,
+            layer=layer,
+            skip_invalid=skip_invalid,
+            dry_run=dry_run,
+        )
+        report.left_out += found.left_out
+        return report
+
+    def validate(
+        self, *places: Place, format: str | None = None, encoding: str | None = None, base: str | None = None
+    ) -> ValidationReport:
+        """The files, or with none the whole store."""
+        if not places:
+            return self._call(validating.validate_store, self._actor)
+        found = files.collect(places, self._settings, format=format, encoding=encoding, base=base)
+        report = self._call(
+            validating.validate_documents, self._actor, found.documents, self._settings.max_import_mb
+        )
+        report.left_out += found.left_out
+        return report
+
+    def export(
+        self,
+        path: Place | None = None,
+        *,
+        format: str | None = None,
+        layer: str | None = None,
+        source: str | None = None,
+    ) -> str:
+        """Returns the text, and writes it to any `path`. N-Quads, unless its suffix or `format` differs."""
+        syntax = syntaxes.for_output(format, os.fspath(path) if path else None)
+        content = self._call(exporting.export, self._actor, syntax, layer=layer, source=source)
+        if path:
+            files.save(Path(path), content)
+        return content.decode()
+
+    def to_rdflib(self) -> rdflib.Graph:
+        """A copy of the whole graph."""
+        return rdflib.Graph().parse(data=self.export(format="turtle"), format="turtle")
+
+    def add_user(self, name: str, *, admin: bool = False, iri: str | None = None) -> str:
+        """Returns the user's token."""
+        return self._call(accounts.add_user, name, admin=admin, iri=iri)
+
+    def rebase(self, base_url: str) -> int:
+        """Moves the store to another base URL. Returns how many records changed."""
+        return self._call(base_urls.rebase, self._actor, base_url)
+
+    def _table(self, query: str, form: str) -> Result:
+        answer = self._call(sparql_query.query, self._actor, query)
+        if answer.media_type == sparql_query.RESULTS_JSON:
+            result = Result.parse(io.BytesIO(answer.content), format="json")
+            if result.type == form:
+                return result
+        raise NotAcceptable(_WRONG_FORM)
+
+
+_WRONG_FORM = "Use query() for SELECT, ask() for ASK, and construct() for CONSTRUCT and DESCRIBE."
+
+
+def _kind(collection: str) -> Kind:
+    if collection not in BY_COLLECTION:
+        raise BadSetting(f"There is no collection {collection!r}. There are: {', '.join(BY_COLLECTION)}.")
+    return BY_COLLECTION[collection]
+
+
+def _iri(target: Any) -> str:
+    return target.id if isinstance(target, MaoObject | Passage) else str(target)
+
+
+def _versions(target: Linkable) -> list[str] | None:
+    return [target.version] if isinstance(target, MaoObject) else None
+
+
+def _body(text: str | None) -> dict[str, str] | None:
+    return None if text is None else {"type": "TextualBody", "value": text}
+
+
+def _encoded(document: Mapping[str, Any]) -> bytes:
+    def plain(value: Any) -> Any:
+        if isinstance(value, MaoObject | Passage):
+            return value.id
+        if isinstance(value, Mapping):
+            return dict(value)
+        raise BadSetting(f"A {type(value).__name__} cannot be written as JSON.")
+
+    return json.dumps(document, default=plain).encode()
+
+
+def _document(document: Mapping[str, Any]) -> Document:
+    return Document("", _encoded(document), "", syntaxes.JSON_LD)
+
+
+def _python(term: rdflib.term.Identifier | None) -> Any:
+    value = term.toPython() if isinstance(term, rdflib.Literal) else term
+    return str(value) if isinstance(value, str) else value

@@ -1,0 +1,39 @@
+"""The `maograph` command."""
+
+from typing import Any
+
+import click
+
+from maograph.cli import exchange, querying, serving, store
+from maograph.cli.reporting import say, say_findings
+from maograph.model.errors import Invalid, MaoGraphError
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        """A user's mistake is one message and exit status 1, never a traceback."""
+        try:
+            return super().invoke(ctx)
+        except Invalid as refusal:
+            say_findings("violation", refusal.violations)
+            say("Error: The data breaks the rules above. Nothing was changed.")
+        except MaoGraphError as error:
+            say(f"Error: {error}")
+        ctx.exit(1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="maograph")
+@click.option("--data", metavar="DIR", hidden=True)
+def main(data: str | None) -> None:
+    """A Linked Data service for the Music Annotation Ontology.
+
+    Start with `maograph demo`. Every command takes --data DIR, and works while a server is running.
+    """
+
+
+for _command in (
+    *(serving.demo, serving.serve, store.user, store.rebase),
+    *(exchange.import_files, exchange.export, exchange.validate, querying.query),
+):
+    main.add_command(_command)

@@ -1,0 +1,58 @@
+"""How a command finds and opens its data folder."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import click
+
+from maograph.cli.reporting import progress_bars
+from maograph.model.actors import Actor
+from maograph.model.errors import NotFound
+from maograph.services import accounts
+from maograph.services import base_url as base_urls
+from maograph.services.sharing import Session
+from maograph.settings import Settings
+
+data_option = click.option(
+    "--data", metavar="DIR", help="The data folder.  [default: $MAOGRAPH_DATA, or ./maograph-data]"
+)
+base_url_option = click.option(
+    "--base-url",
+    metavar="URL",
+    envvar="MAOGRAPH_BASE_URL",
+    help="What a new store's IRIs begin with, for good.",
+)
+
+
+@dataclass(frozen=True)
+class Opened:
+    session: Session
+    actor: Actor
+    settings: Settings
+
+
+def named_folder(data: str | None) -> str | None:
+    """`--data` may stand before the command or after it."""
+    before: str | None = click.get_current_context().find_root().params.get("data")
+    return data or before
+
+
+def folder(data: str | None) -> Path:
+    return Path(named_folder(data) or os.environ.get("MAOGRAPH_DATA") or "maograph-data").expanduser()
+
+
+@contextmanager
+def opened(path: Path, *, create: bool, base_url: str | None = None) -> Iterator[Opened]:
+    """A command that only reads does not make a store: its folder's name is more likely mistyped."""
+    if not create and not path.exists():
+        raise NotFound(
+            f"There is no store at {path}. Name one with --data, or make one with `maograph import`."
+        )
+    settings = Settings.from_environment()
+    with Session(path, settings) as session, progress_bars():
+        if base_url:
+            session.call(base_urls.settle, base_url, insist=True)
+        yield Opened(session, session.call(accounts.keeper, accounts.login()), settings)

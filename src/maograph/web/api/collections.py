@@ -1,0 +1,125 @@
+"""The five collections, each a container as the Web Annotation Protocol describes it, and `/passages`."""
+
+import json
+import re
+from dataclasses import asdict
+from urllib.parse import unquote
+
+from flask import Blueprint, Response, render_template, request
+
+from maograph.formats import json_input, rdf_input, syntaxes, text
+from maograph.formats.rdf_input import Document
+from maograph.model.errors import BadSetting, UnsupportedFormat
+from maograph.model.findings import Mends
+from maograph.model.kinds import BY_COLLECTION, KINDS, Kind, class_name
+from maograph.model.statements import Statement
+from maograph.model.vocabulary import LDP, OA, RDF
+from maograph.services import object_write, passages
+from maograph.services.object_read import Mention
+from maograph.services.permissions import Action, require
+from maograph.web import negotiation, pages, responses
+from maograph.web.api import objects
+from maograph.web.container import Container
+from maograph.web.context import body, caller, flag, object_document, workspace
+from maograph.web.problems import findings_json
+
+routes = Blueprint("collections", __name__)
+
+_METHODS = ["GET", "HEAD", "OPTIONS", "POST"]
+_LINKS = (
+    f'{LDP.BasicContainer}; rel="type"',
+    f'{LDP.Resource}; rel="type"',
+    f'<http://www.w3.org/TR/annotation-protocol/>; rel="{LDP.constrainedBy.value}"',
+)
+
+
+def collection() -> Response:
+    kind = BY_COLLECTION[request.path.strip("/")]
+    if request.method == "POST":
+        return _create(kind)
+    response = Response() if request.method == "OPTIONS" else _list(kind)
+    if "page" in request.args:
+        response.allow.update(["GET", "HEAD", "OPTIONS"])
+    else:
+        response.allow.update(_METHODS)
+        response.headers["Link"] = ", ".join(_LINKS)
+        response.headers["Accept-Post"] = f"{responses.ANNOTATION_JSON}, application/json, text/turtle"
+    return response
+
+
+for _kind in KINDS:
+    routes.add_url_rule(f"/{_kind.collection}/", _kind.collection, collection, methods=_METHODS)
+
+
+def _create(kind: Kind) -> Response:
+    actor = require(workspace(), caller(), Action.CREATE)
+    wish = unquote(request.headers.get("Slug", "").encode("latin-1").decode(errors="replace"))
+    response = objects.written(object_write.create(workspace(), actor, kind, object_document(), wish))
+    response.status_code = 201
+    response.location = response.headers["Content-Location"]
+    return response
+
+
+def _list(kind: Kind) -> Response:
+    preferred = _preferred()
+    number = _page_number()
+    asked_in_url = "iris" in request.args or number is not None
+    iris_only = flag("iris") if asked_in_url else OA.PreferContainedIRIs.value in preferred
+    container = Container(workspace(), caller(), kind, iris_only=iris_only, number=number or 0)
+    minimal = LDP.PreferMinimalContainer.value in preferred
+
+    def document() -> dict[str, object]:
+        return container.description(minimal=minimal) if number is None else container.page()
+
+    response = responses.represented(
+        negotiation.rdf_or_page(syntaxes.JSON_LD),
+        json_ld=document,
+        statements=lambda: _statements(document()),
+        page=lambda: _page(container),
+    )
+    response.headers["Content-Location"] = container.iri if number is None else container.page_iri(number)
+    response.vary.add("Prefer")
+    if preferred and number is None:
+        response.headers["Preference-Applied"] = "return=representation"
+    return responses.tagged(response)
+
+
+def _preferred() -> set[str]:
+    includes = re.findall(r'include\s*=\s*(?:"([^"]*)"|([^\s;,]+))', request.headers.get("Prefer", ""), re.I)
+    known = (LDP.PreferMinimalContainer, OA.PreferContainedIRIs, OA.PreferContainedDescriptions)
+    return {iri for include in includes for iri in " ".join(include).split()} & {term.value for term in known}
+
+
+def _page_number() -> int | None:
+    given = request.args.get("page")
+    if given is not None and not re.fullmatch(r"[0-9]{1,12}", given):
+        raise BadSetting(f"page must be a whole number from 0, not {given!r}.")
+    return None if given is None else int(given)
+
+
+def _statements(document: dict[str, object]) -> list[Statement]:
+    """Read back from the JSON-LD, so that every representation says the same."""
+    own = Document("", json.dumps(document).encode(), workspace().addresses.base, syntaxes.JSON_LD)
+    return rdf_input.read(own, Mends(), max_mb=workspace().settings.max_import_mb, max_nesting=200).statements
+
+
+def _page(container: Container) -> str:
+    members = [
+        Mention(record.iri.value, pages.title_of(record), class_name(record.values(RDF.type)))
+        for record in container.records()
+    ]
+    return render_template("collection.html", members=members, **container.position())
+
+
+@routes.post("/passages")
+def create_passages() -> Response:
+    actor, settings = require(workspace(), caller(), Action.CREATE), workspace().settings
+    if request.mimetype not in syntaxes.JSON_LD.media_types:
+        raise UnsupportedFormat(
+            f"The Content-Type is {request.mimetype or 'missing'}. Send application/json."
+        )
+    source = text.decode(text.unzipped(body(), settings.max_body_mb), request.mimetype_params.get("charset"))
+    passage = passages.create(workspace(), actor, json_input.load(source, settings.max_nesting))
+    response = responses.as_json(asdict(passage) | {"warnings": findings_json(passage.warnings)}, 201)
+    response.location = passage.id
+    return response

@@ -1,0 +1,61 @@
+"""Puts the Flask application together."""
+
+from collections.abc import Iterable
+from urllib.parse import unquote, urlsplit
+from wsgiref.types import StartResponse, WSGIEnvironment
+
+from flask import Flask, Response, request
+
+from maograph.services.workspace import Workspace
+from maograph.settings import MEGABYTE
+from maograph.web import pages, problems
+from maograph.web.api import about, collections, exchange, library, objects, sparql
+
+_EXPOSED = "Accept-Post, Allow, Content-Disposition, Content-Location, ETag, Link, Location, " + (
+    "Preference-Applied, Vary, Warning, WWW-Authenticate"
+)
+_PAGE_POLICY = (
+    "default-src 'none'; style-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+
+
+def create_app(workspace: Workspace) -> Flask:
+    app = Flask(__name__)
+    app.extensions["maograph"] = workspace
+    limit = workspace.settings.max_body_mb * MEGABYTE
+    app.config.update(MAX_CONTENT_LENGTH=limit, MAX_FORM_MEMORY_SIZE=limit)
+    for module in (about, collections, objects, exchange, sparql, library):
+        app.register_blueprint(module.routes)
+    problems.register(app)
+    pages.register(app)
+    app.after_request(_common_headers)
+    application = app.wsgi_app
+
+    def under_base_path(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        """A proxy may pass the base URL's path on or take it off. Either way the routes are found."""
+        prefix = unquote(urlsplit(workspace.addresses.base).path, "latin-1").rstrip("/")
+        path = environ.get("PATH_INFO", "")
+        if prefix and (path == prefix or path.startswith(f"{prefix}/")):
+            environ["PATH_INFO"] = path.removeprefix(prefix) or "/"
+        environ["SCRIPT_NAME"] = prefix
+        return application(environ, start_response)
+
+    app.wsgi_app = under_base_path  # type: ignore[method-assign]
+    return app
+
+
+def _common_headers(response: Response) -> Response:
+    headers = response.headers
+    # Any origin may call: a token is sent on purpose, never by the browser on its own as a cookie is.
+    headers["Access-Control-Allow-Origin"] = "*"
+    headers["Access-Control-Expose-Headers"] = _EXPOSED
+    if request.method == "OPTIONS":
+        headers["Access-Control-Allow-Methods"] = "GET, HEAD, OPTIONS, POST, PUT, DELETE"
+        headers["Access-Control-Allow-Headers"] = request.headers.get(
+            "Access-Control-Request-Headers", "Accept, Authorization, Content-Type, If-Match, Prefer, Slug"
+        )
+        headers["Access-Control-Max-Age"] = "7200"
+    headers.setdefault("Cache-Control", "no-cache")
+    headers["X-Content-Type-Options"] = "nosniff"
+    headers["Content-Security-Policy"] = _PAGE_POLICY
+    return response

@@ -1,0 +1,77 @@
+"""What a view needs to know about the request in hand: the store, the caller and the body."""
+
+from flask import current_app, g, request
+
+from maograph.formats import syntaxes
+from maograph.formats.rdf_input import Document
+from maograph.model.actors import Actor
+from maograph.model.errors import BadSetting, TooLarge, Unauthenticated, UnsupportedFormat
+from maograph.services import accounts
+from maograph.services.workspace import Workspace
+from maograph.settings import MEGABYTE
+
+# Types that say nothing of the content. The last is what curl sends unless told otherwise.
+_VAGUE = ("", "application/octet-stream", "application/gzip", "application/x-www-form-urlencoded")
+
+
+def workspace() -> Workspace:
+    found: Workspace = current_app.extensions["maograph"]
+    return found
+
+
+def caller() -> Actor | None:
+    """A wrong token is refused even on a read, rather than shown less than its owner expects."""
+    if "caller" not in g:
+        g.caller = (
+            accounts.authenticate(workspace(), _token()) if request.headers.get("Authorization") else None
+        )
+    actor: Actor | None = g.caller
+    return actor
+
+
+def _token() -> str:
+    given = request.authorization
+    if given is None or given.type not in ("bearer", "basic"):
+        raise Unauthenticated("Send the token as 'Authorization: Bearer TOKEN', or as the password of Basic.")
+    return (given.token if given.type == "bearer" else given.password) or ""
+
+
+def body(*, for_import: bool = False) -> bytes:
+    settings = workspace().settings
+    limit, name = (settings.max_import_mb, "IMPORT") if for_import else (settings.max_body_mb, "BODY")
+    if (request.content_length or 0) > limit * MEGABYTE:
+        raise TooLarge(f"The body is larger than {limit} MB (MAOGRAPH_MAX_{name}_MB).")
+    request.max_content_length = limit * MEGABYTE
+    return request.get_data()
+
+
+def object_document() -> Document:
+    return Document("", body(), "", _declared_syntax(), request.mimetype_params.get("charset"))
+
+
+def file_document(base: str, *, for_import: bool) -> Document:
+    """A whole file, whose syntax need not be stated."""
+    content = body(for_import=for_import)
+    syntax: syntaxes.Syntax | None
+    if name := request.args.get("format"):
+        syntax = syntaxes.named(name)
+    else:
+        syntax = None if request.mimetype in _VAGUE else _declared_syntax()
+    return Document(
+        request.args.get("name", ""), content, base, syntax, request.mimetype_params.get("charset")
+    )
+
+
+def _declared_syntax() -> syntaxes.Syntax:
+    for syntax in syntaxes.SYNTAXES:
+        if request.mimetype in syntax.media_types:
+            return syntax
+    offered = ", ".join(("application/json", *(syntax.media_type for syntax in syntaxes.SYNTAXES)))
+    raise UnsupportedFormat(f"The Content-Type is {request.mimetype or 'missing'}. Send one of: {offered}.")
+
+
+def flag(name: str) -> bool:
+    value = request.args.get(name, "false").lower()
+    if value not in ("", "1", "true", "yes", "0", "false", "no"):
+        raise BadSetting(f"{name} must be true or false, not {value!r}.")
+    return value in ("", "1", "true", "yes")

@@ -1,0 +1,105 @@
+"""The JSON shapes named in the OpenAPI description. They are a guide for clients: SHACL is the judge."""
+
+from typing import Any
+
+Json = dict[str, Any]
+
+
+def reference(name: str) -> Json:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def _object(*required: str, **properties: Json) -> Json:
+    return {"type": "object", "properties": properties, **({"required": list(required)} if required else {})}
+
+
+def _list(items: Json, least: int = 0) -> Json:
+    return {"type": "array", "items": items, "minItems": least}
+
+
+def _kind(*required: str, **properties: Json) -> Json:
+    return {"allOf": [reference("Object"), _object(*required, **properties)]}
+
+
+_TEXT, _COUNT = {"type": "string"}, {"type": "integer", "minimum": 0}
+_IRI = {"type": "string", "format": "iri"}
+_OPTIONAL_TEXT = {"type": ["string", "null"]}
+_MADE_BY_THE_STORE = {"readOnly": True}
+_MEMBERS = _list({"anyOf": [_IRI, {"type": "object"}]}, 1)
+_ABSENT = {"enum": ["before", "after", "within"]}
+_FINDINGS = _list(reference("Finding"))
+_REPORTED = {
+    "violations": _FINDINGS,
+    "warnings": _FINDINGS,
+    "mends": {"type": "object", "additionalProperties": _COUNT},
+    "left_out": _list(_TEXT),
+}
+_NEW_SELECTION = {"label": _TEXT, "references": _list(_IRI, 1), "absent": _ABSENT}
+
+SCHEMAS = {
+    "Object": _object(
+        id=_IRI,
+        type={"anyOf": [_TEXT, _list(_TEXT)]},
+        label={"type": ["string", "object", "array"]},
+        layer=_TEXT,
+        creator=_MADE_BY_THE_STORE,
+        created=_TEXT | _MADE_BY_THE_STORE,
+        modified=_TEXT | _MADE_BY_THE_STORE,
+        warnings=_FINDINGS | _MADE_BY_THE_STORE,
+    ),
+    "Selection": _kind(
+        "references", references=_MEMBERS, absent=_ABSENT, sources=_MEMBERS | _MADE_BY_THE_STORE
+    ),
+    "Extract": _kind("selections", selections=_MEMBERS),
+    "MusicalMaterial": _kind("extracts", extracts=_MEMBERS),
+    "MusicalIdea": _kind("materials", materials=_MEMBERS),
+    "Annotation": _kind(
+        target={"description": "What it is about: one or more IRIs, or Web Annotation targets."},
+        body={"description": "Text, or Web Annotation bodies."},
+        relation={"description": "The sort of Relationship: a word or an IRI."},
+        cites={"description": "IRIs or written citations."},
+        **{end: {"description": "One end of a directed Relationship."} for end in ("from", "to")},
+    ),
+    "Container": _object(
+        "id", "type", id=_IRI, total=_COUNT, last=_IRI, next=_IRI, prev=_IRI, items={"type": "array"}
+    ),
+    "NewPassage": _object(
+        "versions",
+        label=_TEXT,
+        versions=_list(
+            _object(**_NEW_SELECTION, selections=_list(_object("references", **_NEW_SELECTION), 1)), 1
+        ),
+        observation=_TEXT,
+        layer=_TEXT,
+    ),
+    "Passage": _object(
+        *("id", "extracts", "selections", "observation"),
+        id=_IRI,
+        extracts=_list(_IRI),
+        selections=_list(_IRI),
+        observation=_OPTIONAL_TEXT,
+        warnings=_FINDINGS,
+    ),
+    "Deleted": _object("deleted", deleted=_list(_IRI)),
+    "Finding": _object(
+        *("object", "property", "message"),
+        object=_TEXT,
+        message=_TEXT,
+        **dict.fromkeys(("property", "key", "value", "where"), _OPTIONAL_TEXT),
+    ),
+    "ImportReport": _object(
+        **dict.fromkeys(("files", "created", "updated", "unchanged", "skipped"), _COUNT),
+        kinds={"type": "object", "additionalProperties": _COUNT},
+        **_REPORTED,
+    ),
+    "ValidationReport": _object("conforms", conforms={"type": "boolean"}, records=_COUNT, **_REPORTED),
+    "Problem": _object(
+        *("title", "status", "detail"),
+        title=_TEXT,
+        status=_COUNT,
+        detail=_TEXT,
+        violations=_FINDINGS,
+        referrers=_list(_IRI),
+        cascade=_list(_IRI),
+    ),
+}

@@ -1,0 +1,97 @@
+"""The plain HTML pages. Jinja escapes every value, and only web addresses become links."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from flask import Flask, render_template, request, url_for
+from pyoxigraph import BlankNode, Literal, NamedNode
+
+from maograph.formats.context import OWN_KEYS, W3C_KEYS
+from maograph.formats.tables import cell_text
+from maograph.model.kinds import class_name
+from maograph.model.records import Record
+from maograph.model.statements import Statements
+from maograph.model.vocabulary import RDF, RDFS, Node, Term, prefixed
+from maograph.services import object_read
+from maograph.services.object_read import Mention
+from maograph.web.context import caller, workspace
+
+_KEYS = {key.predicate: key.name for key in (*W3C_KEYS, *OWN_KEYS)}
+_MOST_REFERRERS = 200
+_DEEPEST = 20
+_EXCERPT = 80
+
+
+@dataclass(frozen=True)
+class Value:
+    """A text, a link, or a nested description, or a link with one."""
+
+    text: str | None
+    href: str | None = None
+    rows: list[tuple[str, list["Value"]]] | None = None
+
+
+def register(app: Flask) -> None:
+    app.jinja_env.globals.update(cell=_cell, link=_link, title_of=title_of)
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+
+
+def object_page(record: Record) -> str:
+    return render_template(
+        "object.html",
+        record=record,
+        kind=class_name(record.values(RDF.type)),
+        texts=record.texts(),
+        rows=_rows(record.statements, record.iri, {record.iri}, 0),
+        referrers=object_read.referrers(workspace(), caller(), record.iri, _MOST_REFERRERS),
+    )
+
+
+def title_of(record: Record) -> str:
+    labels = [label.value for label in record.values(RDFS.label) if label.value.strip()]
+    texts = [text if len(text) <= _EXCERPT else text[:_EXCERPT] + "…" for text in record.texts()]
+    return next(iter(labels + texts), record.iri.value)
+
+
+def _rows(
+    statements: Statements, subject: Node, seen: set[Term], depth: int
+) -> list[tuple[str, list[Value]]]:
+    rows: dict[str, list[Value]] = {}
+    for _, predicate, value in statements.about(subject):
+        name = "type" if predicate == RDF.type else _KEYS.get(predicate) or prefixed(predicate.value)
+        rows.setdefault(name, []).append(_value(statements, value, seen, depth))
+    return list(rows.items())
+
+
+def _value(statements: Statements, value: Term, seen: set[Term], depth: int) -> Value:
+    if isinstance(value, Literal):
+        return Value(value.value)
+    rows = None
+    if statements.describes(value) and value not in seen and depth < _DEEPEST:
+        seen.add(value)
+        rows = _rows(statements, value, seen, depth + 1)
+    if isinstance(value, BlankNode):
+        return Value(None if rows else "…", rows=rows)
+    link = _link(object_read.mention(workspace(), caller(), value))
+    return Value(link.text, link.href, rows)
+
+
+def _link(mention: Mention) -> Value:
+    text = mention.label or prefixed(mention.iri)
+    return Value(text, _href(mention.iri, held=mention.class_name is not None))
+
+
+def _href(iri: str, *, held: bool) -> str | None:
+    """Our own links are paths, so that they work at whatever address the server was reached."""
+    addresses = workspace().addresses
+    if held and not (addresses.in_collection(iri) and "#" not in iri and "?" not in iri):
+        return url_for("objects.describe", iri=iri)
+    if iri.startswith(addresses.base):
+        return f"{request.script_root}/{iri.removeprefix(addresses.base).lstrip('/')}"
+    return iri if iri.startswith(("http://", "https://")) else None
+
+
+def _cell(term: Any) -> Value:
+    if isinstance(term, NamedNode):
+        return Value(prefixed(term.value), _href(term.value, held=False))
+    return Value(cell_text(term))
