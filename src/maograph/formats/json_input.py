@@ -6,7 +6,7 @@ from typing import Any
 from maograph.formats.context import DEFAULT_TERMS, known_context
 from maograph.model.errors import Unreadable
 from maograph.model.mending import looks_like_iri
-from maograph.model.vocabulary import UNDEFINED
+from maograph.model.vocabulary import OA, RDF, UNDEFINED
 
 _KEYWORDS = frozenset(
     f"@{word}"
@@ -69,7 +69,8 @@ def self_contained(document: Any) -> str:
         if not any(isinstance(context, dict) and "@vocab" in context for context in contexts):
             contexts.insert(0, {**DEFAULT_TERMS, "@vocab": UNDEFINED.iri})
         members = {key: value for key, value in node.items() if key != "@context"}
-        prepared.append({"@context": contexts, **_prepared(members, _redefined(contexts))})
+        body = _prepared(members, _in_force({}, contexts), plain="@context" not in node)
+        prepared.append({"@context": contexts, **body})
     return json.dumps(prepared)
 
 
@@ -103,41 +104,39 @@ def _scoped(meaning: Any) -> Any:
     return meaning
 
 
-def _redefined(contexts: list[Any]) -> frozenset[str]:
-    """The text-or-link keys to which these contexts give a meaning of their own."""
-    return frozenset(
-        key
-        for context in contexts
-        for key in _TEXT_OR_LINK
-        if isinstance(context, dict) and context.get(key, DEFAULT_TERMS[key]) != DEFAULT_TERMS[key]
-    )
+def _in_force(terms: dict[str, Any], contexts: list[Any]) -> dict[str, Any]:
+    for context in contexts:
+        terms = terms | context if isinstance(context, dict) else {}
+    return terms
 
 
-def _prepared(value: Any, redefined: frozenset[str]) -> Any:
+def _prepared(value: Any, terms: dict[str, Any], *, plain: bool) -> Any:
     if isinstance(value, list):
-        return [_prepared(item, redefined) for item in value]
+        return [_prepared(item, terms, plain=plain) for item in value]
     if not isinstance(value, dict) or "@value" in value:
         return value
     node: dict[str, Any] = {}
     if "@context" in value:
         node["@context"] = _contexts(value["@context"])
-        redefined |= _redefined(node["@context"])
+        terms = _in_force(terms, node["@context"])
     for key, member in value.items():
         if key.startswith("@") and key not in _KEYWORDS:
             raise Unreadable(f"{key!r} is not a JSON-LD keyword.")
-        if key in _TEXT_OR_LINK and key not in redefined:
-            member = [_as_text(key, item) for item in _listed(member)]
+        if key in _TEXT_OR_LINK and terms.get(key) == DEFAULT_TERMS[key]:
+            member = [_as_text(key, i) if _is_words(i, terms, plain=plain) else i for i in _listed(member)]
         if key != "@context":
-            node[key] = _prepared(member, redefined)
+            node[key] = _prepared(member, terms, plain=plain)
     return node
 
 
-def _as_text(key: str, value: Any) -> Any:
-    if not isinstance(value, str) or looks_like_iri(value) or _is_compact_iri(value):
-        return value
-    return {"@type": "oa:TextualBody", "rdf:value": value} if key == "body" else {"@value": value}
+def _is_words(value: Any, terms: dict[str, Any], *, plain: bool) -> bool:
+    if not isinstance(value, str) or looks_like_iri(value):
+        return False
+    prefix, _, name = value.partition(":")
+    compact = bool(name) and (prefix == "_" or str(terms.get(prefix)).endswith(("/", "#", ":")))
+    relative = not plain and ("/" in value or "#" in value)
+    return len(value.split()) != 1 or not (compact or relative)
 
 
-def _is_compact_iri(text: str) -> bool:
-    prefix, colon, name = text.partition(":")
-    return bool(colon and name) and " " not in text and (prefix == "_" or prefix.islower())
+def _as_text(key: str, words: str) -> dict[str, str]:
+    return {"@type": OA.TextualBody.value, RDF.value.value: words} if key == "body" else {"@value": words}

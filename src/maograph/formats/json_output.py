@@ -24,6 +24,7 @@ _TERMS = {**context.W3C_TERMS, **context.OWN_TERMS}
 _FIRST = (RDFS.label, OA.motivatedBy, MG.relation, MG["from"], MG.to, *(kind.link for kind in kinds.KINDS))
 _LAST = (MG.source, DCT.creator, DCT.created, DCT.modified, MG.layer)
 _RANK = {**{p: n - len(_FIRST) for n, p in enumerate(_FIRST)}, **{p: n + 1 for n, p in enumerate(_LAST)}}
+# Not `target` or `body`: the W3C's schemas reject a list that holds just one IRI.
 _ALWAYS_LISTS = {"references", "selections", "extracts", "materials", "sources", "cites"}
 _ONE_VALUE_ONLY = {"created", "modified", "generated", "canonical", "textDirection", "cached", "items"}
 # The W3C's schemas recognise these by a `type` that is a single string.
@@ -61,9 +62,6 @@ class _Presenter:
         self._links_to = Counter(statement.object for statement in record.statements)
         self._written: set[Term] = set()
         self._cut_off: set[Term] = set()
-        # A plain Web Annotation is written as the W3C's examples are: one target is not a list.
-        in_model = any(given in kinds.MOTIVATION_OF for given in record.values(RDF.type))
-        self._lists = _ALWAYS_LISTS | ({"target", "body"} if in_model else set())
 
     def document(self) -> Json:
         root = self._node(self._record.iri, None, 0)
@@ -143,7 +141,7 @@ class _Presenter:
         if key.name == "items" and (members := self._list(values[0])) is not None:
             return [self._coerced(key, member, depth) for member in members]
         written = [self._coerced(key, value, depth) for value in values]
-        return written if key.name in self._lists else _one_or_list(written)
+        return written if key.name in _ALWAYS_LISTS else _one_or_list(written)
 
     def _coerced(self, key: Key, value: Term, depth: int) -> Any:
         if isinstance(value, Literal):

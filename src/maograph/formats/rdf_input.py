@@ -58,7 +58,9 @@ def read(document: Document, mends: Mends, *, max_mb: int, max_nesting: int) -> 
             prepared = _checked_xml(source, max_nesting)
         else:
             prepared = _without_triple_terms(source)
-        statements = list(map(_Checker(source, document.base, mends).statement, _parse(prepared, syntax, document.base)))
+        statements = list(
+            map(_Checker(source, document.base, mends).statement, _parse(prepared, syntax, document.base))
+        )
     except (Unreadable, UnsupportedFormat, TooLarge) as error:
         raise type(error)(_located(document.name, str(error))) from None
     return Parsed(statements, plain_json)

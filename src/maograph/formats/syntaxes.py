@@ -36,7 +36,7 @@ TURTLE = Syntax(
     ("text/turtle", "application/x-turtle", "application/turtle", "text/n3"),
     (".ttl", ".n3"),
 )
-N_TRIPLES = Syntax("ntriples", "N-Triples", ("application/n-triples",), (".nt",))
+N_TRIPLES = Syntax("ntriples", "N-Triples", ("application/n-triples", "text/plain"), (".nt",))
 RDF_XML = Syntax("rdfxml", "RDF/XML", ("application/rdf+xml",), (".rdf", ".owl", ".xml"))
 N_QUADS = Syntax("nquads", "N-Quads", ("application/n-quads",), (".nq",))
 TRIG = Syntax("trig", "TriG", ("application/trig",), (".trig",))

@@ -9,7 +9,9 @@ from pyoxigraph import BlankNode, Literal, NamedNode
 from maograph.model.fingerprints import Fingerprints, digest, gist
 from maograph.model.kinds import Kind, is_dependency
 from maograph.model.statements import Statement, Statements
-from maograph.model.vocabulary import OA, RDF, XSD, Node, Term
+from maograph.model.vocabulary import FOAF, OA, RDF, RDFS, XSD, Node, Term
+
+_OPENING = 80
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,14 @@ class Record:
             text for body in self.values(OA.hasBody) for text in self.statements.values(body, RDF.value)
         )
         return [text.value for text in (*self.values(OA.bodyValue), *bodies) if text.value.strip()]
+
+    def title(self) -> str | None:
+        """Its label or name, or failing that its first words."""
+        names = [
+            name.value for name in (*self.values(RDFS.label), *self.values(FOAF.name)) if name.value.strip()
+        ]
+        openings = [text if len(text) <= _OPENING else text[:_OPENING] + "…" for text in self.texts()]
+        return next(iter(names + openings), None)
 
     def dependencies(self) -> set[NamedNode]:
         links = (o for _, p, o in self.statements if is_dependency(p))

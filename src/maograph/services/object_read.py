@@ -13,7 +13,7 @@ from maograph.model.fingerprints import digest
 from maograph.model.kinds import Kind, class_name
 from maograph.model.records import Record
 from maograph.model.statements import Statement, Statements
-from maograph.model.vocabulary import DCT, FOAF, MG, RDF, RDFS, Term
+from maograph.model.vocabulary import DCT, FOAF, MG, RDF, RDFS
 from maograph.services import accounts, layers
 from maograph.services.permissions import readable_graphs, view_for
 from maograph.services.workspace import Workspace
@@ -127,10 +127,8 @@ def every(workspace: Workspace, actor: Actor | None, kind: Kind) -> list[Shown]:
 
 
 def mention(workspace: Workspace, actor: Actor | None, iri: NamedNode) -> Mention:
-    view = view_for(workspace, actor)
-    labels: list[Term] = [said.object for name in _NAMES for said in view.match(iri, name)]
-    label = next((label.value for label in labels if label.value.strip()), None)
-    return Mention(iri.value, label, class_name(view.classes(iri)))
+    described = Record(iri, Statements(view_for(workspace, actor).description(iri)))
+    return Mention(iri.value, described.title(), class_name(described.values(RDF.type)))
 
 
 def referrers(workspace: Workspace, actor: Actor | None, iri: NamedNode, most: int) -> list[Mention]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
+from weakref import WeakSet
 
 from pyoxigraph import NamedNode
 
@@ -44,6 +45,7 @@ class Change:
         self._held: dict[NamedNode, tuple[NamedNode, Record] | None] = {}
         self._arriving: dict[NamedNode, tuple[NamedNode, Record]] = {}
         self._deleted: set[NamedNode] = set()
+        self._normal: WeakSet[Statements] = WeakSet()
         self._where: dict[str, str] = {}
         self._unchanged: dict[NamedNode, Record] = {}
 
@@ -62,6 +64,8 @@ class Change:
 
     def normalised(self, record: Record, where: str | None = None) -> Record:
         """The record exactly as it would be stored."""
+        if record.statements in self._normal:
+            return record
         statements = Statements(as_stored(complete(record).statements))
         if record.kind:
             for name in [layer.value for layer in statements.take(record.iri, MG.layer)] or [layers.MAIN]:
@@ -71,7 +75,9 @@ class Change:
                     )
                     raise Invalid([replace(problem, value=name, where=where)])
                 statements.add(record.iri, MG.layer, layer.iri)
-        return record.with_statements(statements).with_stable_blanks()
+        record = record.with_statements(statements).with_stable_blanks()
+        self._normal.add(record.statements)
+        return record
 
     def put(self, record: Record, where: str | None = None) -> Record:
         """`where` is the file, or the part of the request, that findings about the record should name."""

@@ -11,10 +11,12 @@ from maograph.model.kinds import KIND_OF_CLASS, is_dependency, kind_among
 from maograph.model.records import Record
 from maograph.model.statements import Statement, Statements
 from maograph.model.vocabulary import MG, RDF, Term
-from maograph.validation import shacl
+from maograph.validation import screen, shacl
 
 T = TypeVar("T")
 _BATCH = 200
+# An ordinary write goes to pySHACL whole.
+SCREEN_ABOVE = 50
 
 
 class Surroundings(Protocol):
@@ -41,14 +43,9 @@ def batches(records: Sequence[T]) -> Iterator[Sequence[T]]:
 
 def judge(records: Sequence[Record], surroundings: Surroundings) -> Verdict:
     """A record must hold up alone, since it is served alone; and with what others say of the same things."""
-    together = Statements(statement for record in records for statement in record.statements)
-    own = {record.iri for record in records}
-    for subject in together.subjects():
-        # An object that these records merely mention is judged with its own record.
-        if isinstance(subject, NamedNode) and (
-            subject in own or not kind_among(surroundings.classes(subject))
-        ):
-            together.extend(surroundings.said_of(subject))
+    if len(records) > SCREEN_ABOVE:
+        records = _suspects(records, surroundings)
+    together = _together(records, surroundings)
     found = _findings(records, together, surroundings)
     for record in records:
         if _leans_on_others(record, together):
@@ -57,6 +54,34 @@ def judge(records: Sequence[Record], surroundings: Surroundings) -> Verdict:
     for is_violation, finding in sorted(found, key=lambda pair: str(pair[1])):
         (verdict.violations if is_violation else verdict.warnings).append(finding)
     return verdict
+
+
+def _together(records: Sequence[Record], surroundings: Surroundings) -> Statements:
+    together = Statements(statement for record in records for statement in record.statements)
+    own = {record.iri for record in records}
+    for subject in together.subjects():
+        # An object that these records merely mention is judged with its own record.
+        if isinstance(subject, NamedNode) and (
+            subject in own or not kind_among(surroundings.classes(subject))
+        ):
+            together.extend(surroundings.said_of(subject))
+    return together
+
+
+def _suspects(records: Sequence[Record], surroundings: Surroundings) -> list[Record]:
+    together = _together(records, surroundings)
+    nodes = screen.of_the_shapes().suspects(together, list(_neighbours(together, surroundings)))
+    missing = {node for node in nodes if _is_missing(node, surroundings)}
+    return [
+        record
+        for record in records
+        if any(subject in nodes or value in missing for subject, _, value in record.statements)
+        or _leans_on_others(record, together)
+    ]
+
+
+def _is_missing(node: Term, surroundings: Surroundings) -> bool:
+    return isinstance(node, NamedNode) and surroundings.is_missing(node)
 
 
 def _leans_on_others(record: Record, together: Statements) -> bool:
@@ -74,7 +99,7 @@ def _findings(
             owners.setdefault(subject, []).append(record)
     found = set()
     for result in shacl.judge(statements, _neighbours(statements, surroundings)):
-        if isinstance(result.focus, NamedNode) and surroundings.is_missing(result.focus):
+        if _is_missing(result.focus, surroundings):
             found |= {(True, finding) for finding in _links_to_nothing(records, result)}
             continue
         for record in owners.get(result.focus, ()):

@@ -30,12 +30,13 @@ class Container:
             raise NotFound(f"There is no page {number}. The last one is {self._last}.")
         self._terms = {*_KEYS, "BasicContainer"}
         self._label = f"{kind.name}s"
+        self.members = self._listed.members
         self.iri = workspace.addresses.collection(kind) + ("?iris=1" if iris_only else "")
 
     def page_iri(self, number: int) -> str:
         return f"{self.iri}{'&' if self._iris_only else '?'}page={number}"
 
-    def records(self) -> list[Record]:
+    def _records(self) -> list[Record]:
         return [
             shown.record
             for shown in object_read.get_each(self._workspace, self._reader, self._listed.members)
@@ -70,7 +71,7 @@ class Container:
             page["next"] = self.page_iri(self._number + 1)
         if self._iris_only:
             return {**page, "items": [member.value for member in self._listed.members]}
-        return {**page, "items": [json_output.embed(record, self._terms) for record in self.records()]}
+        return {**page, "items": [json_output.embed(record, self._terms) for record in self._records()]}
 
     def _with_context(self, document: Json) -> Json:
         return {

@@ -11,7 +11,13 @@ from maograph.services.workspace import Workspace
 from maograph.settings import MEGABYTE
 
 # Types that say nothing of the content. The last is what curl sends unless told otherwise.
-_VAGUE = ("", "application/octet-stream", "application/gzip", "application/x-www-form-urlencoded")
+_VAGUE = (
+    "",
+    "text/plain",
+    "application/octet-stream",
+    "application/gzip",
+    "application/x-www-form-urlencoded",
+)
 
 
 def workspace() -> Workspace:
@@ -64,7 +70,8 @@ def file_document(base: str, *, for_import: bool) -> Document:
 
 def _declared_syntax() -> syntaxes.Syntax:
     for syntax in syntaxes.SYNTAXES:
-        if request.mimetype in syntax.media_types:
+        # Old clients ask for N-Triples as text/plain, but a body of that type could be anything.
+        if request.mimetype in syntax.media_types and request.mimetype != "text/plain":
             return syntax
     offered = ", ".join(("application/json", *(syntax.media_type for syntax in syntaxes.SYNTAXES)))
     raise UnsupportedFormat(f"The Content-Type is {request.mimetype or 'missing'}. Send one of: {offered}.")

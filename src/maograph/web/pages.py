@@ -11,7 +11,7 @@ from maograph.formats.tables import cell_text
 from maograph.model.kinds import class_name
 from maograph.model.records import Record
 from maograph.model.statements import Statements
-from maograph.model.vocabulary import RDF, RDFS, Node, Term, prefixed
+from maograph.model.vocabulary import RDF, Node, Term, prefixed
 from maograph.services import object_read
 from maograph.services.object_read import Mention
 from maograph.web.context import caller, workspace
@@ -19,7 +19,6 @@ from maograph.web.context import caller, workspace
 _KEYS = {key.predicate: key.name for key in (*W3C_KEYS, *OWN_KEYS)}
 _MOST_REFERRERS = 200
 _DEEPEST = 20
-_EXCERPT = 80
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class Value:
 
 
 def register(app: Flask) -> None:
-    app.jinja_env.globals.update(cell=_cell, link=_link, title_of=title_of)
+    app.jinja_env.globals.update(cell=_cell, link=_link)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
 
 
@@ -45,12 +44,6 @@ def object_page(record: Record) -> str:
         rows=_rows(record.statements, record.iri, {record.iri}, 0),
         referrers=object_read.referrers(workspace(), caller(), record.iri, _MOST_REFERRERS),
     )
-
-
-def title_of(record: Record) -> str:
-    labels = [label.value for label in record.values(RDFS.label) if label.value.strip()]
-    texts = [text if len(text) <= _EXCERPT else text[:_EXCERPT] + "…" for text in record.texts()]
-    return next(iter(labels + texts), record.iri.value)
 
 
 def _rows(

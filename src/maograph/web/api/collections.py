@@ -11,13 +11,12 @@ from maograph.formats import json_input, rdf_input, syntaxes, text
 from maograph.formats.rdf_input import Document
 from maograph.model.errors import BadSetting, UnsupportedFormat
 from maograph.model.findings import Mends
-from maograph.model.kinds import BY_COLLECTION, KINDS, Kind, class_name
+from maograph.model.kinds import BY_COLLECTION, KINDS, Kind
 from maograph.model.statements import Statement
-from maograph.model.vocabulary import LDP, OA, RDF
-from maograph.services import object_write, passages
-from maograph.services.object_read import Mention
+from maograph.model.vocabulary import LDP, OA
+from maograph.services import object_read, object_write, passages
 from maograph.services.permissions import Action, require
-from maograph.web import negotiation, pages, responses
+from maograph.web import negotiation, responses
 from maograph.web.api import objects
 from maograph.web.container import Container
 from maograph.web.context import body, caller, flag, object_document, workspace
@@ -104,10 +103,7 @@ def _statements(document: dict[str, object]) -> list[Statement]:
 
 
 def _page(container: Container) -> str:
-    members = [
-        Mention(record.iri.value, pages.title_of(record), class_name(record.values(RDF.type)))
-        for record in container.records()
-    ]
+    members = [object_read.mention(workspace(), caller(), iri) for iri in container.members]
     return render_template("collection.html", members=members, **container.position())
 
 

@@ -1,0 +1,189 @@
+"""A quick first pass over bulk data, compiled from the shapes. It only picks what pySHACL must look at.
+
+It never gives a verdict. A shape with anything that is not compiled here makes all its targets suspects.
+"""
+
+import re
+from collections.abc import Callable, Collection
+from functools import cache, lru_cache
+
+from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
+
+from maograph import bundled
+from maograph.model.kinds import KIND_OF_CLASS
+from maograph.model.statements import Statement, Statements
+from maograph.model.vocabulary import PREFIXES, RDF, RDFS, XSD, Namespace, Term
+from maograph.validation.shacl import to_rdflib
+
+SH = Namespace(PREFIXES["sh"])
+Data = dict[Term, dict[NamedNode, list[Term]]]
+Path = Callable[[Data, Term], Collection[Term]]
+Test = Callable[[Data, Term], bool]
+# Of a focus node and its values.
+Constraint = Callable[[Data, Term, Collection[Term]], bool]
+
+_NOT_CONSTRAINTS = {
+    *(RDF.type, RDFS.label, RDFS.comment, SH.message, SH.severity, SH.path),
+    *(SH.targetClass, SH.targetSubjectsOf, SH.qualifiedValueShape),
+}
+_NODE_KINDS: dict[Term, tuple[type, ...]] = {
+    SH.IRI: (NamedNode,),
+    SH.Literal: (Literal,),
+    SH.BlankNode: (BlankNode,),
+    SH.IRIOrLiteral: (NamedNode, Literal),
+    SH.BlankNodeOrIRI: (BlankNode, NamedNode),
+}
+_NOTHING: dict[NamedNode, list[Term]] = {}
+
+
+class _NotCompiled(Exception):
+    pass
+
+
+class Screen:
+    def __init__(self, turtle: str) -> None:
+        self._shapes = Statements(Statement(*quad.triple) for quad in parse(turtle, RdfFormat.TURTLE))
+        self._by_class: dict[Term, list[Test]] = {}
+        self._by_predicate: dict[Term, list[Test]] = {}
+        for shape, target, value in self._shapes:
+            if target == SH.targetClass:
+                self._by_class.setdefault(value, []).append(self._compiled(shape))
+            elif target == SH.targetSubjectsOf:
+                self._by_predicate.setdefault(value, []).append(self._compiled(shape))
+            elif target.value.startswith(SH.target.value):
+                raise NotImplementedError(f"The screen does not know {target}.")
+
+    def suspects(self, statements: Statements, neighbours: Collection[Statement]) -> set[Term]:
+        """At least the nodes on which `shacl.judge` would report, given the same."""
+        data: Data = {}
+        for subject, predicate, value in Statements([*statements, *neighbours]):
+            if predicate == RDFS.subClassOf:
+                return {subject for subject, _, _ in (*statements, *neighbours)}
+            data.setdefault(subject, {}).setdefault(predicate, []).append(value)
+        found = set()
+        for node, said in data.items():
+            judged = statements.values(node, RDF.type)
+            classes = [c for c in said.get(RDF.type, ()) if c in judged or c not in KIND_OF_CLASS]
+            tests = [test for c in classes for test in self._by_class.get(c, ())]
+            tests += [test for predicate in said for test in self._by_predicate.get(predicate, ())]
+            if not all(test(data, node) for test in tests):
+                found.add(node)
+        return found
+
+    def _compiled(self, shape: Term) -> Test:
+        try:
+            return self._shape(shape)
+        except (_NotCompiled, RecursionError):
+            return lambda data, node: False
+
+    def _shape(self, shape: Term) -> Test:
+        given = self._shapes.value(shape, SH.path)
+        path: Path = self._path(given) if given else lambda data, node: (node,)
+        constraints = [
+            self._constraint(said) for said in self._shapes.about(shape) if said[1] not in _NOT_CONSTRAINTS
+        ]
+
+        def conforms(data: Data, node: Term) -> bool:
+            values = path(data, node)
+            return all(constraint(data, node, values) for constraint in constraints)
+
+        return conforms
+
+    def _constraint(self, said: Statement) -> Constraint:
+        shape, component, argument = said
+        if component in (SH.minCount, SH.maxCount, SH.qualifiedMinCount, SH.qualifiedMaxCount):
+            limit, sign = int(argument.value), 1 if component in (SH.minCount, SH.qualifiedMinCount) else -1
+            if component in (SH.minCount, SH.maxCount):
+                return lambda data, node, values: sign * (len(values) - limit) >= 0
+            counts = self._shape(self._shapes.values(shape, SH.qualifiedValueShape)[0])
+            return lambda data, node, values: sign * (sum(counts(data, v) for v in values) - limit) >= 0
+        if component == SH.disjoint and isinstance(argument, NamedNode):
+            other = self._path(argument)
+            return lambda data, node, values: set(values).isdisjoint(other(data, node))
+        test = self._test_by_shapes(component, argument) or self._test_of_term(component, argument)
+        return lambda data, node, values: all(test(data, value) for value in values)
+
+    def _test_by_shapes(self, component: NamedNode, argument: Term) -> Test | None:
+        if component in (SH.property, SH.node):
+            return self._shape(argument)
+        if component == SH["not"]:
+            test = self._shape(argument)
+            return lambda data, value: not test(data, value)
+        if component in (SH["or"], SH.xone):
+            tests = [self._shape(member) for member in self._list(argument)]
+            if component == SH.xone:
+                return lambda data, value: sum(test(data, value) for test in tests) == 1
+            return lambda data, value: any(test(data, value) for test in tests)
+        return None
+
+    def _test_of_term(self, component: NamedNode, argument: Term) -> Test:
+        if component == SH["class"]:
+            return lambda data, value: argument in data.get(value, _NOTHING).get(RDF.type, ())
+        if component == SH["in"]:
+            allowed = set(self._list(argument))
+            return lambda data, value: value in allowed
+        if component == SH.nodeKind and argument in _NODE_KINDS:
+            return lambda data, value: isinstance(value, _NODE_KINDS[argument])
+        if component == SH.datatype:
+            return lambda data, value: (
+                isinstance(value, Literal) and value.datatype == argument and _well_formed(value)
+            )
+        if component == SH.pattern:
+            pattern = re.compile(argument.value)
+            return lambda data, value: not isinstance(value, BlankNode) and bool(pattern.search(value.value))
+        raise _NotCompiled
+
+    def _path(self, path: Term) -> Path:
+        if isinstance(path, NamedNode):
+            return lambda data, node: data.get(node, _NOTHING).get(path, ())
+        if self._shapes.value(path, RDF.first):
+            return _sequence([self._path(step) for step in self._list(path)])
+        ((_, form, inner),) = self._shapes.about(path)
+        if form == SH.alternativePath:
+            options = [self._path(option) for option in self._list(inner)]
+            return lambda data, node: {value for option in options for value in option(data, node)}
+        step = self._path(inner)
+        if form == SH.zeroOrOnePath:
+            return lambda data, node: {node, *step(data, node)}
+        if form == SH.zeroOrMorePath:
+            return _closure(step)
+        raise _NotCompiled
+
+    def _list(self, head: Term) -> list[Term]:
+        if head == RDF.nil:
+            return []
+        return [*self._shapes.values(head, RDF.first), *self._list(self._shapes.values(head, RDF.rest)[0])]
+
+
+def _sequence(steps: list[Path]) -> Path:
+    def follow(data: Data, node: Term) -> Collection[Term]:
+        reached = {node}
+        for step in steps:
+            reached = {value for current in reached for value in step(data, current)}
+        return reached
+
+    return follow
+
+
+def _closure(step: Path) -> Path:
+    def follow(data: Data, node: Term) -> Collection[Term]:
+        reached, fresh = {node}, {node}
+        while fresh := {value for current in fresh for value in step(data, current)} - reached:
+            reached |= fresh
+        return reached
+
+    return follow
+
+
+@lru_cache(maxsize=1024)
+def _is_ill_typed(literal: Literal) -> bool:
+    return bool(getattr(to_rdflib(literal), "ill_typed", False))
+
+
+def _well_formed(literal: Literal) -> bool:
+    return literal.datatype in (XSD.string, RDF.langString) or not _is_ill_typed(literal)
+
+
+@cache
+def of_the_shapes() -> Screen:
+    return Screen(bundled.turtle("shapes"))

@@ -1,0 +1,29 @@
+"""What some tests need from outside the project. Without it they skip; under CI they fail instead."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+SAMPLES = Path(os.environ.get("MAOGRAPH_TEST_SAMPLES") or ROOT.parent / "shared" / "data")
+
+
+def missing(reason):
+    if os.environ.get("MAOGRAPH_TESTS_MAY_NOT_SKIP"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def sample(relative):
+    path = SAMPLES / relative
+    if not path.exists():
+        missing(f"needs the third-party sample data {relative} (see docs/development.md)")
+    return path
+
+
+def tool(name):
+    found = shutil.which(name, path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    return found or missing(f"needs {name} on the PATH")
