@@ -55,6 +55,11 @@ def test_text_stays_text_in_a_terminal_and_a_spreadsheet(cli, chain):
     assert r"[red]\x1b[2J" in cli("query", query).stdout
 
 
+def test_a_terminal_without_unicode_gets_codes_and_no_traceback(chain, tmp_path):
+    command = [sys.executable, "-m", "maograph", "query", LABELS, "--data", tmp_path / "store"]
+    assert rb"Th\xe8me" in subprocess.check_output(command, env=servers.environment(PYTHONIOENCODING="ascii"))
+
+
 def test_query_asks_another_endpoint(cli, study):
     endpoint = ("--endpoint", f"{study.url}sparql")
     assert "song-is-slower" in cli("query", "mentions", "-p", "words=Andante", *endpoint).stdout
@@ -93,6 +98,7 @@ def test_validate_needs_no_store_and_makes_none(cli, tmp_path):
         (["query", "mine.rq"], 1, "no file mine.rq"),
         (["query", "omissions", "-p", "source"], 2, "NAME=VALUE"),
         (["query", "SELECT * {"], 1, "line 1"),
+        (["query", "# nothing"], 1, "is empty"),
         (["serve", "--port", "0", "--base-url", "https://music.example/"], 1, "maograph rebase"),
         (["demo", "--port", "0", "--no-browser", "--data", "STORE"], 1, "needs an empty one"),
     ],

@@ -20,7 +20,7 @@ def missing(reason):
 def sample(relative):
     path = SAMPLES / relative
     if not path.exists():
-        missing(f"needs the third-party sample data {relative} (see docs/development.md)")
+        missing(f"needs the third-party sample data {relative} (see docs/architecture.md)")
     return path
 
 

@@ -8,6 +8,7 @@ import threading
 import time
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import psutil
 import requests
@@ -124,7 +125,22 @@ def in_process(data, *arguments, port=0, **variables):
 
 
 @contextmanager
-def recording(answer=b"", media_type="text/plain", status=200):
+def demo(command, folder):
+    """Gives what `maograph demo` prints: its Address, Token and Data."""
+    arguments = [*command, "demo", "--port", "0", "--no-browser"]
+    with subprocess.Popen(
+        arguments, cwd=folder, stdout=subprocess.PIPE, text=True, env=environment()
+    ) as process:
+        try:
+            printed = dict(process.stdout.readline().strip().split(": ") for _ in range(3))
+            yield printed
+        finally:
+            process.terminate()
+    assert not Path(printed["Data"]).exists()
+
+
+@contextmanager
+def recording(answer=b"", media_type="text/plain", status=200, location=None):
     """A server that notes each connection made to it, in `connections`."""
 
     class Handler(BaseHTTPRequestHandler):
@@ -137,6 +153,8 @@ def recording(answer=b"", media_type="text/plain", status=200):
             self.send_response(status)
             self.send_header("Content-Type", media_type)
             self.send_header("Content-Length", str(len(answer)))
+            if location:
+                self.send_header("Location", location)
             self.end_headers()
             self.wfile.write(answer)
 

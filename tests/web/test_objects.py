@@ -221,3 +221,26 @@ def test_text_that_xml_cannot_hold_is_refused_as_xml_only(site):
     bell = site.create("/annotations/", {"target": SCORE, "bodyValue": "bell\x07"})
     assert bell["bodyValue"] == "bell\x07"
     assert site.get(bell["id"] + ".rdf").status_code == 406
+
+
+def test_an_imported_iri_with_an_accent_or_a_suffix_can_be_followed(site):
+    for name in ("thème", "th%C3%A8ma", "a%20b", "one.jsonld"):
+        iri = f"{site.url}selections/{name}"
+        site.send("/import", f"{HEAD} <{iri}> a mao:Selection ; frbr:part <{SCORE}> .")
+        assert site.get(iri).json()["id"] == iri
+
+
+def test_an_axiom_sent_along_cannot_disguise_a_member(site):
+    axiom = {"id": "mao:MusicalMaterial", "rdfs:subClassOf": {"id": "mao:Selection"}}
+    assert (
+        site.post("/extracts/", {"selections": [site.passage()["id"]], "rdfs:seeAlso": axiom}).status_code
+        == 422
+    )
+
+
+def test_moving_one_end_of_a_relationship(site):
+    model, first, second = (site.passage()["observation"] for _ in range(3))
+    before = site.create("/annotations/", {"from": model, "to": first, "relation": "quotation"})
+    assert (before["type"], before["relation"]) == (["Annotation", "Relationship"], "quotation")
+    after = site.put(before["id"], before | {"to": second, "relation": f"{OTHER}echo"}).json()
+    assert (after["target"], after["relation"]) == ([model, second], {"id": f"{OTHER}echo"})

@@ -182,6 +182,15 @@ def test_an_allowed_endpoint_that_fails_is_a_502(serve):
         assert broken.connections
 
 
+def test_an_allowed_endpoint_cannot_redirect_to_another(serve):
+    with recording() as elsewhere:
+        for status in (302, 303, 307):
+            with recording(status=status, location=elsewhere.url) as allowed:
+                site = serve(str(status), service_hosts=(allowed.url,))
+                assert site.sparql(f"ASK {{ SERVICE <{allowed.url}> {{ ?s ?p ?o }} }}").status_code == 502
+        assert not elsewhere.connections
+
+
 def test_library_csv_is_safe_in_a_spreadsheet_and_protocol_csv_is_exact(site):
     site.passage(label="=1+1")
     guarded = site.get("/queries/mentions", params={"words": "=1", "format": "csv"})

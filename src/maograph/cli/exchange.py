@@ -11,7 +11,7 @@ import click
 from maograph.cli.opening import base_url_option, data_option, folder, opened
 from maograph.cli.reporting import counted, say_findings, say_reading
 from maograph.formats import syntaxes
-from maograph.model.errors import UnsupportedFormat
+from maograph.model.errors import BadSetting
 from maograph.services import exporting, files, importing, validating
 from maograph.services.importing import ImportReport
 from maograph.services.sharing import is_store
@@ -22,7 +22,7 @@ Command = TypeVar("Command", bound=Callable[..., None])
 def _known_format(context: click.Context, option: click.Parameter, name: str | None) -> str | None:
     try:
         return name and syntaxes.named(name).name
-    except UnsupportedFormat as error:
+    except BadSetting as error:
         raise click.BadParameter(str(error)) from None
 
 

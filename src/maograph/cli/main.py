@@ -1,5 +1,7 @@
 """The `maograph` command."""
 
+import io
+import sys
 from typing import Any
 
 import click
@@ -30,6 +32,9 @@ def main(data: str | None) -> None:
 
     Start with `maograph demo`. Every command takes --data DIR, and works while a server is running.
     """
+    # A terminal that cannot show a letter shows its code instead.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 for _command in (

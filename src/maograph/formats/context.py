@@ -96,7 +96,8 @@ OWN_KEYS = [
     *_keys(LINK, references=FRBR.part, selections=FRBR.embodiment, extracts=MAO.setting),
     *_keys(LINK, materials=FRBR.realization, sources=MG.source),
     *_keys(NAME, absent=MAO.absenceQualifier),
-    *_keys(LINK, **_same(MG, "from to relation cites layer originalCreator")),
+    *_keys(LINK, **_same(MG, "from to cites layer originalCreator")),
+    *_keys(None, relation=MG.relation),
     *_keys(DATE, **_same(MG, "originalCreated originalModified")),
 ]
 

@@ -123,7 +123,9 @@ def _prepared(value: Any, terms: dict[str, Any], *, plain: bool) -> Any:
         if key.startswith("@") and key not in _KEYWORDS:
             raise Unreadable(f"{key!r} is not a JSON-LD keyword.")
         if key in _TEXT_OR_LINK and terms.get(key) == DEFAULT_TERMS[key]:
-            member = [_as_text(key, i) if _is_words(i, terms, plain=plain) else i for i in _listed(member)]
+            member = [
+                _as_text(key, i) if _is_words(i, terms, plain=plain) else _as_link(i) for i in _listed(member)
+            ]
         if key != "@context":
             node[key] = _prepared(member, terms, plain=plain)
     return node
@@ -136,6 +138,10 @@ def _is_words(value: Any, terms: dict[str, Any], *, plain: bool) -> bool:
     compact = bool(name) and (prefix == "_" or str(terms.get(prefix)).endswith(("/", "#", ":")))
     relative = not plain and ("/" in value or "#" in value)
     return len(value.split()) != 1 or not (compact or relative)
+
+
+def _as_link(value: Any) -> Any:
+    return {"@id": value} if isinstance(value, str) else value
 
 
 def _as_text(key: str, words: str) -> dict[str, str]:

@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 
 from pyoxigraph import RdfFormat
 
-from maograph.model.errors import UnsupportedFormat
+from maograph.model.errors import BadSetting
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def named(name: str) -> Syntax:
         names = (syntax.name, syntax.title.lower(), *syntax.media_types)
         if wanted in names or f".{wanted}" in syntax.suffixes:
             return syntax
-    raise UnsupportedFormat(f"{name!r} is not a format that maograph knows. Use one of: {NAMES}.")
+    raise BadSetting(f"{name!r} is not a format that maograph knows. Use one of: {NAMES}.")
 
 
 def by_suffix(file_name: str) -> Syntax | None:

@@ -9,13 +9,13 @@ from maograph.formats.context import DEFAULT_TERMS
 from maograph.formats.rdf_input import Document
 from maograph.model.errors import Invalid
 from maograph.model.findings import Finding, Mends
-from maograph.model.kinds import KINDS, MEMBER_KIND
+from maograph.model.kinds import ANNOTATION, KINDS, MEMBER_KIND
 from maograph.model.mending import mend_terms
 from maograph.model.statements import Statements
 from maograph.model.vocabulary import MG, RDF, UNDEFINED
 from maograph.services.workspace import Workspace
 
-_KIND_BY_LINK = {kind.link: kind for kind in KINDS} | {MG["from"]: KINDS[-1]}
+_KIND_BY_LINK = {kind.link: kind for kind in KINDS} | {MG["from"]: ANNOTATION}
 
 
 def read(workspace: Workspace, document: Document, mends: Mends, max_mb: int) -> Statements:
@@ -47,16 +47,17 @@ def _refuse_unknown_words(statements: Statements, document: Document) -> None:
 
 def _type_by_keys(statements: Statements) -> None:
     """In plain JSON, `{"references": [...]}` can only be a Selection."""
-    for subject, predicate, _ in list(statements):
-        untyped = isinstance(subject, BlankNode) and not statements.values(subject, RDF.type)
-        if untyped and predicate in _KIND_BY_LINK:
-            statements.add(subject, RDF.type, _KIND_BY_LINK[predicate].rdf_class)
+    for subject in statements.subjects():
+        if isinstance(subject, BlankNode) and not statements.values(subject, RDF.type):
+            for key in {said.predicate for said in statements.about(subject)} & _KIND_BY_LINK.keys():
+                statements.add(subject, RDF.type, _KIND_BY_LINK[key].rdf_class)
 
 
 def type_members(statements: Statements) -> None:
     """An object written inside another is of the kind that belongs there."""
-    for subject, predicate, value in list(statements):
-        written_inside = isinstance(value, BlankNode) and predicate in MEMBER_KIND
-        if written_inside and statements.kind(subject) and not statements.kind(value):
-            assert isinstance(value, BlankNode)
-            statements.add(value, RDF.type, MEMBER_KIND[predicate].rdf_class)
+    queue = [subject for subject in statements.subjects() if statements.kind(subject)]
+    for subject in queue:
+        for _, link, member in statements.about(subject):
+            if isinstance(member, BlankNode) and link in MEMBER_KIND and not statements.kind(member):
+                statements.add(member, RDF.type, MEMBER_KIND[link].rdf_class)
+                queue.append(member)

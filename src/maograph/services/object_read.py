@@ -68,6 +68,13 @@ def get(workspace: Workspace, actor: Actor | None, iri: str) -> Shown:
     return found
 
 
+def exists(workspace: Workspace, actor: Actor | None, iri: str) -> bool:
+    try:
+        return view_for(workspace, actor).kind(NamedNode(iri)) is not None
+    except ValueError:
+        return False
+
+
 def absent(view: View, iri: NamedNode) -> NotFound:
     if view.was_deleted(iri):
         return Gone(f"{iri.value} has been deleted.")

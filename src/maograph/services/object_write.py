@@ -14,7 +14,7 @@ from maograph.model.errors import Conflict, Stale
 from maograph.model.findings import Mends
 from maograph.model.kinds import Kind
 from maograph.model.records import Record
-from maograph.model.statements import Statements
+from maograph.model.statements import Statement, Statements
 from maograph.model.vocabulary import MG, OA
 from maograph.services import intake, object_read, responsibility
 from maograph.services.object_read import Shown
@@ -105,6 +105,10 @@ def _with_lasting_parts(record: Record, held: Record, *, ordered: bool) -> Recor
         before, after = set(held.values(predicate)), set(record.values(predicate))
         if before and after and not (before <= after if predicate == OA.via else before == after):
             raise Conflict(f"'{predicate.value.removeprefix(OA.iri)}' cannot be changed once it is set.")
+    # Ends are targets too, so a client that moves an end sends the old one back as a target.
+    old_ends, new_ends = ({*given.values(MG["from"]), *given.values(MG.to)} for given in (held, record))
+    for former in old_ends - new_ends if new_ends else ():
+        statements.discard(Statement(record.iri, OA.hasTarget, former))
     # Only JSON has an order of its own: a library that writes Turtle shuffles the links.
     for predicate in (OA.canonical, OA.via, MG.layer, *(() if ordered else (MG.order,))):
         if not record.values(predicate):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from maograph.formats.rdf_output import faithful_xml
 from maograph.model.actors import Actor
+from maograph.model.errors import Unreadable
 from maograph.services.permissions import readable_graphs
 from maograph.services.workspace import Workspace
 from maograph.settings import MEGABYTE
@@ -26,6 +27,8 @@ def query(
     """The whole answer or an error, never part of one. Graphs given here override the query's FROM."""
     base, settings = f"{workspace.addresses.base}sparql", workspace.settings
     guarded = guard(text, base, settings)
+    if not guarded.text.strip():
+        raise Unreadable("The query is empty.")
     if not default_graphs and not named_graphs:
         default_graphs, named_graphs = guarded.default_graphs, guarded.named_graphs
     with workspace.graph.checkpoint() as checkpoint:

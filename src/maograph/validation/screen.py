@@ -57,8 +57,6 @@ class Screen:
         """At least the nodes on which `shacl.judge` would report, given the same."""
         data: Data = {}
         for subject, predicate, value in Statements([*statements, *neighbours]):
-            if predicate == RDFS.subClassOf:
-                return {subject for subject, _, _ in (*statements, *neighbours)}
             data.setdefault(subject, {}).setdefault(predicate, []).append(value)
         found = set()
         for node, said in data.items():

@@ -1,27 +1,30 @@
 """Runs pySHACL, the one judge, with the shapes in `shapes/`."""
 
 import logging
-import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
+from queue import Empty, SimpleQueue
+from typing import Any
 
 import rdflib
 from pyoxigraph import BlankNode, Literal, NamedNode
 from pyshacl import ShapesGraph, Validator
 from pyshacl.graph_abstraction import DataGraph
+from pyshacl.rdfutil.stringify import stringify_blank_node
 from rdflib.namespace import SH
 
 from maograph import bundled
 from maograph.model.kinds import KIND_OF_CLASS
 from maograph.model.statements import Statement
-from maograph.model.vocabulary import RDF, Term
+from maograph.model.vocabulary import RDF, RDFS, Term
 
 # rdflib logs a traceback for every ill-typed literal, which the shapes then report properly.
 logging.getLogger("rdflib.term").setLevel(logging.ERROR)
 
 _JUDGED = "urn:maograph:judged:"
-_running = threading.Lock()
+_MOST_REMEMBERED = 2000
+# Reading the shapes costs more than judging a passage, so copies are kept. Two threads cannot share one.
+_spare_shapes: SimpleQueue[ShapesGraph] = SimpleQueue()
 
 
 @dataclass(frozen=True)
@@ -33,8 +36,7 @@ class Result:
     value: str | None
 
 
-@cache
-def _shapes() -> ShapesGraph:
+def _read_shapes() -> ShapesGraph:
     """Objects that are only linked to appear with just their classes, and must not be judged on that.
 
     So each target class of the model is swapped for a twin, which only the objects to judge are given.
@@ -47,36 +49,48 @@ def _shapes() -> ShapesGraph:
     return ShapesGraph(graph)
 
 
+class _Validator(Validator):
+    @classmethod
+    def create_validation_report(cls, sg: Any, conforms: bool, results: list[Any]) -> tuple[Any, str]:
+        """Leaves the results as they are. Copying them into a graph takes minutes for a long list."""
+        return [statements for _, _, statements in results], ""
+
+
 def judge(statements: Iterable[Statement], neighbours: Iterable[Statement]) -> list[Result]:
     """The results for `statements`. `neighbours` gives the classes of what they link to."""
     data = rdflib.Graph(bind_namespaces="none")
     for statement in statements:
         subject, predicate, value = map(to_rdflib, statement)
-        data.add((subject, predicate, value))
+        # Objects already have every class they inherit. An axiom here could only disguise a neighbour.
+        if statement.predicate != RDFS.subClassOf:
+            data.add((subject, predicate, value))
         if statement.predicate == RDF.type and statement.object in KIND_OF_CLASS:
             data.add((subject, predicate, rdflib.URIRef(f"{_JUDGED}{value}")))
     for statement in neighbours:
         data.add((to_rdflib(statement.subject), to_rdflib(statement.predicate), to_rdflib(statement.object)))
-    with _running:
-        shapes = _shapes()
-        validator = Validator(DataGraph.from_rdflib(data), shacl_graph=shapes.graph)
-        # Reading the shapes anew would cost more than judging a passage.
-        validator.shacl_graph = shapes
-        _, report, _ = validator.run()  # type: ignore[no-untyped-call]
-    return list(_results(report))
+    validator = _Validator(DataGraph.from_rdflib(data), shacl_graph=rdflib.Graph(bind_namespaces="none"))
+    try:
+        validator.shacl_graph = _spare_shapes.get_nowait()
+    except Empty:
+        validator.shacl_graph = _read_shapes()
+    _, results, _ = validator.run()  # type: ignore[no-untyped-call]
+    _spare_shapes.put(validator.shacl_graph)
+    # pySHACL remembers how it printed each blank node, for ever. A server would slowly fill up.
+    if len(printed := stringify_blank_node.dict_cache) > _MOST_REMEMBERED:
+        printed.clear()
+    return [_result(statements) for statements in results]
 
 
-def _results(report: rdflib.Graph) -> Iterator[Result]:
-    for result in report.objects(None, SH.result):
-        path, value = report.value(result, SH.resultPath), report.value(result, SH.value)
-        focus = report.value(result, SH.focusNode)
-        yield Result(
-            is_violation=report.value(result, SH.resultSeverity) == SH.Violation,
-            focus=BlankNode(str(focus)) if isinstance(focus, rdflib.BNode) else NamedNode(str(focus)),
-            property=str(path) if isinstance(path, rdflib.URIRef) else None,
-            message=str(report.value(result, SH.resultMessage)),
-            value=None if value is None or value == focus or isinstance(value, rdflib.BNode) else str(value),
-        )
+def _result(statements: list[Any]) -> Result:
+    said = {p: o[1] if isinstance(o, tuple) else o for s, p, o in statements if s == statements[0][0]}
+    focus, path, value = said[SH.focusNode], said.get(SH.resultPath), said.get(SH.value)
+    return Result(
+        is_violation=said[SH.resultSeverity] == SH.Violation,
+        focus=BlankNode(str(focus)) if isinstance(focus, rdflib.BNode) else NamedNode(str(focus)),
+        property=str(path) if isinstance(path, rdflib.URIRef) else None,
+        message=str(said[SH.resultMessage]),
+        value=None if value is None or value == focus or isinstance(value, rdflib.BNode) else str(value),
+    )
 
 
 def to_rdflib(term: Term) -> rdflib.term.Identifier:

@@ -205,7 +205,7 @@ def _exchange() -> Json:
                 token=True,
             )
         },
-        "/export": {"get": _operation("Export the graph", {200: _RDF}, (*_READ, 415), syntax, layer, source)},
+        "/export": {"get": _operation("Export the graph", {200: _RDF}, _READ, syntax, layer, source)},
     }
 
 

@@ -86,5 +86,7 @@ def _href(iri: str, *, held: bool) -> str | None:
 
 def _cell(term: Any) -> Value:
     if isinstance(term, NamedNode):
-        return Value(prefixed(term.value), _href(term.value, held=False))
+        return Value(
+            prefixed(term.value).removeprefix(workspace().addresses.base), _href(term.value, held=False)
+        )
     return Value(cell_text(term))

@@ -47,7 +47,17 @@ def describe() -> Response:
 
 
 def _requested_iri() -> str:
-    return workspace().addresses.base + quote(request.path[1:], safe="/:@!$&'()*+,;=")
+    """A path does not show whether the IRI has `é` or `%C3%A9`, and an import may bring either."""
+    base = workspace().addresses.base
+    encoded = base + quote(request.path[1:], safe="/:@!$&'()*+,;=")
+    as_written = base + "".join(
+        quote(c, safe="/:@!$&'()*+,;=") if c.isascii() else c for c in request.path[1:]
+    )
+    return (
+        as_written
+        if as_written != encoded and object_read.exists(workspace(), caller(), as_written)
+        else encoded
+    )
 
 
 def _read_by_suffix(iri: str) -> Response:
