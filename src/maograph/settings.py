@@ -21,12 +21,19 @@ class Settings:
     query_workers: int = _setting(4, "Queries that run at once. Up to 40 more wait their turn.")
     max_query_kb: int = _setting(1024, "Length of a SPARQL query or update.")
     max_result_mb: int = _setting(256, "Size of one SPARQL result.")
-    max_body_mb: int = _setting(16, "Size of a request body, other than an import.")
-    max_import_mb: int = _setting(1024, "Size of one imported file, after unzipping.")
+    max_body_mb: int = _setting(16, "Size of a request body, other than an import or a source.")
+    max_import_mb: int = _setting(1024, "Size of one imported file or source, after unzipping.")
     max_nesting: int = _setting(100, "Levels of nesting in JSON, XML, blank nodes and SPARQL.")
+    engraving_timeout: float = _setting(60.0, "Seconds to engrave, convert or schema-check one score.")
+    engraving_memory_mb: int = _setting(2048, "Memory that one of those may use.")
+    engraving_cache_mb: int = _setting(512, "Engravings kept on disk. The oldest go first.")
+    max_score_mb: int = _setting(64, "Size of a score, text or manifest, after unzipping.")
     page_size: int = _setting(100, "Objects on one page of a collection.")
     service_hosts: tuple[str, ...] = _setting(
         (), "Where `SERVICE` may connect: `host`, `host:port` or endpoint URLs, separated by commas."
+    )
+    fetch_private_hosts: tuple[str, ...] = _setting(
+        (), "Hosts on a private network from which an admin may register a source over HTTP."
     )
 
     @classmethod

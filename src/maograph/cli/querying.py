@@ -10,10 +10,10 @@ from rich.table import Column
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from maograph import decoding
 from maograph.cli.opening import data_option, folder, opened
 from maograph.cli.reporting import printable
 from maograph.formats import syntaxes, tables
-from maograph.formats import text as texts
 from maograph.model.errors import NotFound, Unreadable
 from maograph.services import endpoints, library, sparql_query
 from maograph.settings import Settings
@@ -62,10 +62,10 @@ def query(
 
 def _question(what: str) -> library.Question:
     if what == "-":
-        return library.from_text("The query", texts.decode(sys.stdin.buffer.read()))
+        return library.from_text("The query", decoding.decode(sys.stdin.buffer.read()))
     if os.path.isfile(what):  # noqa: PTH113 (Path.is_file raises on a long query)
         try:
-            return library.from_text(what, texts.decode(Path(what).read_bytes()))
+            return library.from_text(what, decoding.decode(Path(what).read_bytes()))
         except (OSError, Unreadable) as error:
             raise Unreadable(f"{what}: {getattr(error, 'strerror', error)}") from None
     if what.endswith((".rq", ".sparql")) and what.removesuffix(".rq") not in library.questions():

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from lxml import etree
 from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad, parse
 
-from maograph.formats import iris, json_input, syntaxes, text
+from maograph import decoding
+from maograph.formats import iris, json_input, syntaxes
 from maograph.formats.syntaxes import Syntax
 from maograph.model.errors import TooLarge, Unreadable, UnsupportedFormat
 from maograph.model.findings import Mends
@@ -47,7 +48,7 @@ class Parsed:
 
 def read(document: Document, mends: Mends, *, max_mb: int, max_nesting: int) -> Parsed:
     try:
-        source = text.decode(text.unzipped(document.content, max_mb), document.encoding)
+        source = decoding.decode(decoding.unzipped(document.content, max_mb), document.encoding)
         syntax = document.syntax or syntaxes.detect(source, document.name)
         plain_json = False
         if syntax == syntaxes.JSON_LD:

@@ -57,6 +57,14 @@ class QueryStopped(MaoGraphError):
     """A query ran into its time, memory or size limit, or no worker came free for it."""
 
 
+class EngravingFailed(MaoGraphError):
+    """The engraver crashed on a score, or passed its time or memory limit."""
+
+
+class BadReference(MaoGraphError):
+    """A reference is malformed, or names nothing in its source."""
+
+
 class EndpointFailed(MaoGraphError):
     """Another server did not give a usable answer."""
 

@@ -36,13 +36,12 @@ def query(
             checkpoint=str(checkpoint),
             dataset=dataset(workspace, actor, default_graphs, named_graphs),
             base=base,
-            seconds=settings.query_timeout,
             max_bytes=settings.max_result_mb * MEGABYTE,
             text=guarded.text,
             table_type=table_type,
             graph_type=graph_type,
         )
-        answer = workspace.workers.run(job)
+        answer: Answer = workspace.query_workers.run(job)
     return (
         Answer(answer.media_type, faithful_xml(answer.content))
         if answer.media_type.endswith("+xml")

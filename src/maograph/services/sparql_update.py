@@ -45,12 +45,11 @@ def update(
                 checkpoint=str(scratch),
                 dataset=dataset(workspace, actor, using_graphs, using_named_graphs),
                 base=base,
-                seconds=settings.query_timeout,
                 max_bytes=settings.max_result_mb * MEGABYTE,
                 steps=steps,
                 visible=[graph.value for graph in change.view.graphs],
             )
-            removed, added = updates.effect(workspace.workers.run(job))
+            removed, added = updates.effect(workspace.query_workers.run(job))
         mends = Mends()
         _Revision(change, set(removed), mend_terms(added, mends), mends).stage()
         mended = [Finding(object=base, property=None, message=f"Mended: {mend}.") for mend in mends]

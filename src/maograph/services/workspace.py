@@ -7,7 +7,8 @@ from maograph.settings import Settings
 from maograph.store.accounts import Accounts
 from maograph.store.folder import Folder
 from maograph.store.graph import Graph
-from maograph.store.sparql.pool import Pool
+from maograph.store.sparql import jobs
+from maograph.workers.pool import Pool
 
 
 class Workspace:
@@ -17,7 +18,7 @@ class Workspace:
         self.settings = settings
         self.graph = Graph(folder)
         self.accounts = Accounts(folder.accounts)
-        self.workers = Pool(settings)
+        self.query_workers = Pool(jobs.trade(settings))
         # Oxigraph does not detect conflicting writes, so one writer at a time reads, checks and commits.
         self.write_lock = threading.RLock()
 
@@ -27,7 +28,7 @@ class Workspace:
         return Addresses(self.graph.base_url or DEFAULT_BASE_URL)
 
     def close(self) -> None:
-        self.workers.close()
+        self.query_workers.close()
         with self.write_lock:
             self.graph.close()
         self.accounts.close()

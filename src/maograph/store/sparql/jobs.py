@@ -2,6 +2,27 @@
 
 from dataclasses import dataclass, field
 
+from maograph.model.errors import QueryStopped, Unreadable
+from maograph.settings import Settings
+from maograph.workers.pool import Trade
+
+
+def trade(settings: Settings) -> Trade:
+    return Trade(
+        module="maograph.store.sparql.worker",
+        work="query",
+        workers=settings.query_workers,
+        most_waiting=40,
+        seconds=settings.query_timeout,
+        memory_mb=settings.query_memory_mb,
+        time_setting="query_timeout",
+        memory_setting="query_memory_mb",
+        stopped=QueryStopped,
+        crashed=lambda: Unreadable(
+            "The query is too long a chain or too deeply nested for the engine. Simplify it."
+        ),
+    )
+
 
 @dataclass(frozen=True)
 class Dataset:
@@ -27,7 +48,6 @@ class Job:
     checkpoint: str
     dataset: Dataset
     base: str
-    seconds: float
     max_bytes: int
 
 

@@ -1,14 +1,8 @@
-"""A query worker's own process. It takes one job at a time, and may be killed at any moment."""
+"""A query worker's own process."""
 
 import io
-import math
-import os
 import re
-import resource
-import signal
-import sys
-import threading
-from multiprocessing.connection import Connection
+from functools import lru_cache
 from typing import Any
 
 from pyoxigraph import NamedNode, Quad, QueryResultsFormat, QueryTriples, RdfFormat, Store, serialize
@@ -24,6 +18,7 @@ from maograph.model.errors import (
 from maograph.model.vocabulary import PREFIXES
 from maograph.store.engine import commit
 from maograph.store.sparql.jobs import ADDED, REMOVED, Answer, Dataset, Job, Query, Step, Update
+from maograph.workers.loop import work
 
 
 class _LimitedBuffer(io.BytesIO):
@@ -113,8 +108,6 @@ def _effect(store: Store, step: Step, job: Update) -> tuple[list[Quad], list[Qua
 
 
 def _explained(error: Exception) -> MaoGraphError:
-    if isinstance(error, MaoGraphError):
-        return error
     if isinstance(error, SyntaxError):
         reason = re.sub(
             r"^error at (\d+):(\d+): ", r"line \1, near column \2: ", " ".join(str(error).split())
@@ -125,34 +118,17 @@ def _explained(error: Exception) -> MaoGraphError:
     return Unreadable(f"The query could not be evaluated: {error}")
 
 
-def main() -> None:
-    connection = Connection(int(sys.argv[1]))
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    # Standard input closes when the owner dies, however it dies.
-    threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
-    opened: dict[str, Store] = {}
-    connection.send(None)
-    while True:
-        try:
-            job = connection.recv()
-        except (EOFError, OSError):
-            os._exit(0)
-        # The parser holds the interpreter's lock and would keep that thread waiting. A signal works.
-        signal.alarm(min(math.ceil(job.seconds) + 5, 2**31 - 1))
-        answer: Answer | MaoGraphError
-        try:
-            if isinstance(job, Update):
-                answer = _update(job)
-            else:
-                if job.checkpoint not in opened:
-                    opened = {job.checkpoint: Store.read_only(job.checkpoint)}
-                answer = _query(opened[job.checkpoint], job)
-        except (MaoGraphError, SyntaxError, OSError, RuntimeError, ValueError) as error:
-            answer = _explained(error).with_traceback(None)
-        signal.alarm(0)
-        connection.send(answer)
-        del answer
+@lru_cache(maxsize=1)
+def _opened(checkpoint: str) -> Store:
+    return Store.read_only(checkpoint)
+
+
+def _do(job: Query | Update) -> Answer:
+    try:
+        return _update(job) if isinstance(job, Update) else _query(_opened(job.checkpoint), job)
+    except (SyntaxError, OSError, RuntimeError, ValueError) as error:
+        raise _explained(error) from None
 
 
 if __name__ == "__main__":
-    main()
+    work(_do)

@@ -7,7 +7,8 @@ from urllib.parse import unquote
 
 from flask import Blueprint, Response, render_template, request
 
-from maograph.formats import json_input, rdf_input, syntaxes, text
+from maograph import decoding
+from maograph.formats import json_input, rdf_input, syntaxes
 from maograph.formats.rdf_input import Document
 from maograph.model.errors import BadSetting, UnsupportedFormat
 from maograph.model.findings import Mends
@@ -114,7 +115,9 @@ def create_passages() -> Response:
         raise UnsupportedFormat(
             f"The Content-Type is {request.mimetype or 'missing'}. Send application/json."
         )
-    source = text.decode(text.unzipped(body(), settings.max_body_mb), request.mimetype_params.get("charset"))
+    source = decoding.decode(
+        decoding.unzipped(body(), settings.max_body_mb), request.mimetype_params.get("charset")
+    )
     passage = passages.create(workspace(), actor, json_input.load(source, settings.max_nesting))
     response = responses.as_json(asdict(passage) | {"warnings": findings_json(passage.warnings)}, 201)
     response.location = passage.id

@@ -2,7 +2,8 @@
 
 from flask import Blueprint, Response, render_template, request
 
-from maograph.formats import rdf_output, syntaxes, tables, text
+from maograph import decoding
+from maograph.formats import rdf_output, syntaxes, tables
 from maograph.model.errors import BadSetting, UnsupportedFormat
 from maograph.services import sparql_query, sparql_update
 from maograph.services.sparql_query import RESULTS_JSON
@@ -50,7 +51,7 @@ def _operation() -> tuple[str | None, str]:
     given = [(name, value) for name in ("query", "update") for value in request.values.getlist(name)]
     if request.method == "POST" and request.mimetype in _DIRECT:
         given.append(
-            (_DIRECT[request.mimetype], text.decode(content, request.mimetype_params.get("charset")))
+            (_DIRECT[request.mimetype], decoding.decode(content, request.mimetype_params.get("charset")))
         )
     if not given and request.method != "POST":
         return None, ""

@@ -1,0 +1,1 @@
+"""Processes for work that may hang or crash: users' queries, and engraving users' files."""
