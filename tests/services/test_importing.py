@@ -261,3 +261,51 @@ def test_a_url_on_the_command_line_is_fetched(cli):
     )
     with recording(status=404) as pod:
         assert "Not Found" in cli("import", pod.url, status=1).stderr
+
+
+def test_files_that_read_alike_but_point_into_different_folders_stay_apart(graph, tmp_path):
+    for work in ("op92", "op93"):
+        write_json(
+            tmp_path / "works" / work / "a.json", {"type": "Selection", "references": ["score.mei#n1"]}
+        )
+    assert graph.import_files(tmp_path / "works").created == 2
+
+
+def test_a_subclass_declared_later_makes_objects_of_its_instances(graph, tmp_path):
+    graph.import_files(
+        turtle(
+            tmp_path, CHAIN + ":riff a :Riff ; frbr:realization :material . :Riff rdfs:subClassOf :Theme ."
+        )
+    )
+    graph.import_files(turtle(tmp_path, ":Theme rdfs:subClassOf mao:MusicalIdea ."))
+    assert [idea.id for idea in graph.objects("ideas")] == [f"{OTHER}riff"]
+
+
+def test_the_same_file_again_keeps_what_another_added_and_a_changed_one_warns(graph, tmp_path):
+    graph.import_files(first := turtle(tmp_path, CHAIN, "a.ttl"))
+    graph.import_files(
+        turtle(tmp_path, ":second a mao:Extract ; frbr:embodiment :selection ; mao:settingOf :material .")
+    )
+    assert graph.import_files(first).unchanged == 4
+    assert len(graph.get(f"{OTHER}material").members) == 2
+    (warning,) = graph.import_files(turtle(tmp_path, CHAIN + ":material rdfs:label 'New' .")).warnings
+    assert (warning.object, warning.message[:8]) == (f"{OTHER}material", "Replaced")
+
+
+def test_only_an_admin_brings_back_a_deleted_iri(site):
+    iri = site.create("/selections/", {"references": [SCORE]})["id"]
+    archive = site.export()
+    site.delete(iri)
+    assert (
+        site.send("/import", f"{HEAD} <{iri}> a mao:Selection ; frbr:part :other .", user="ben").status_code
+        == 403
+    )
+    assert site.send("/import", archive, user="root").status_code == 200
+    assert site.export() == archive
+
+
+def test_an_import_that_changes_nothing_fixes_no_base_url(cli, tmp_path):
+    cli("import", "nowhere.ttl", "--base-url", "https://typo.example/", status=1)
+    cli("import", turtle(tmp_path, CHAIN), "--dry-run", "--base-url", "https://trial.example/")
+    cli("import", turtle(tmp_path, CHAIN), "--base-url", "https://music.example/")
+    assert "https://music.example/layers/main" in cli("export").stdout

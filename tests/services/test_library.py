@@ -6,7 +6,7 @@ import rdflib
 from maograph import MaoGraph
 from maograph.services import library
 from tests.support import servers
-from tests.support.data import turtle
+from tests.support.data import CHAIN, OTHER, turtle
 from tests.support.outside import ROOT
 
 ADDITIONS = """
@@ -188,3 +188,27 @@ def test_wrong_names_and_values_are_named(site):
     assert site.get("/queries/omissions?source=a> } }").status_code == 400
     assert site.get("/queries/who-said-what?since=May").status_code == 400
     assert "{ <urn:a> }" in site.get("/queries/omissions.rq?source=urn:a").text
+
+
+@pytest.mark.parametrize(
+    "target",
+    [
+        "[ a oa:CompositeTarget ; oa:items [ oa:hasSource :selection ] ]",
+        "[ a oa:Choice ; as:items ( :selection ) ]",
+    ],
+)
+def test_questions_see_through_sets_and_choices_of_targets(graph, tmp_path, target):
+    chain = CHAIN.partition(":remark")[0]
+    graph.import_files(
+        turtle(tmp_path, f"{chain} :c a mg:Commentary ; oa:bodyValue 'x' ; oa:hasTarget {target} .")
+    )
+    assert [row["annotation"] for row in graph.query("said-about", passage=f"{OTHER}material")] == [
+        f"{OTHER}c"
+    ]
+    assert [row["reference"][-2:] for row in graph.query("evidence")] == ["n1", "n2"]
+    assert graph.query("undiscussed", source=None) == []
+
+
+def test_since_includes_that_day_for_a_time_with_no_zone(graph, tmp_path):
+    graph.import_files(turtle(tmp_path, ":a a oa:Annotation ; oa:hasTarget :s ; dct:created '2024-05-27' ."))
+    assert [len(graph.query("who-said-what", since=f"2024-05-{day}")) for day in (27, 28)] == [1, 0]

@@ -105,3 +105,30 @@ def test_clear_all_empties_the_store_and_its_listings(site, passage):
         0,
         410,
     )
+
+
+def test_replaced_references_keep_their_places(graph):
+    bars = (9, 10, 3, 12)
+    selection = graph.create("selections", {"references": [f"https://old.example/s.mei#m{n}" for n in bars]})
+    graph.update("""DELETE { ?s frbr:part ?old } INSERT { ?s frbr:part ?new }
+        WHERE { ?s frbr:part ?old BIND(IRI(REPLACE(STR(?old), "old.example/s", "lib.example/piano")) AS ?new) }""")
+    graph.update(
+        f"DELETE {{ ?s ?p <{SCORE}#m10> }} INSERT {{ ?s ?p <{SCORE}#x> }} WHERE {{ ?s ?p <{SCORE}#m10> }}"
+    )
+    assert graph.get(selection).members == [f"{SCORE}#{name}" for name in ("m9", "x", "m3", "m12")]
+
+
+@pytest.mark.parametrize("value", ["1.50", '"2024-01-01T10:00:00+00:00"^^xsd:dateTime', '"1"^^xsd:boolean'])
+def test_a_literal_is_deleted_in_the_spelling_that_it_was_inserted_in(graph, value):
+    for verb, held in (("INSERT", True), ("DELETE", False)):
+        graph.update(f"{verb} DATA {{ <urn:a> <urn:b> {value} }}")
+        assert graph.ask("ASK { <urn:a> ?p ?o }") is held
+
+
+def test_a_moved_end_is_no_longer_a_target(graph):
+    model, first, second = (graph.observe(SCORE, text) for text in "abc")
+    echo = graph.relate(model, first, directed=True)
+    graph.update(
+        f"DELETE DATA {{ <{echo.id}> mg:to <{first.id}> }} ; INSERT DATA {{ <{echo.id}> mg:to <{second.id}> }}"
+    )
+    assert graph.get(echo).members == [model.id, second.id]

@@ -38,6 +38,7 @@ BROKEN = [
     ("a oa:Annotation ; oa:hasTarget 'bar 3'", "A target must be"),
     ("a oa:Annotation ; oa:hasTarget :x", "An annotation cannot be its own"),
     (f"{NOTE} ; oa:hasBody [ a oa:TextualBody ]", "A body must be"),
+    (f"{NOTE} ; oa:hasBody :text . :text rdf:value 'a', 'b' . :x rdfs:label 'x'", "A body has one text"),
     (f"{NOTE} ; oa:bodyValue 'a', 'b'", "bodyValue must be"),
     (f"{NOTE} ; oa:bodyValue 'a' ; oa:hasBody :essay", "Give either body"),
     (f"{NOTE} ; oa:motivatedBy 'musing'", "This motivation is unknown"),

@@ -244,3 +244,16 @@ def test_moving_one_end_of_a_relationship(site):
     assert (before["type"], before["relation"]) == (["Annotation", "Relationship"], "quotation")
     after = site.put(before["id"], before | {"to": second, "relation": f"{OTHER}echo"}).json()
     assert (after["target"], after["relation"]) == ([model, second], {"id": f"{OTHER}echo"})
+
+
+def test_nobody_puts_words_in_anothers_annotation_through_a_shared_body(site):
+    site.create(
+        "/annotations/", {"target": SCORE, "body": [{"id": "urn:body:1", "value": "Anna's"}, "urn:body:2"]}
+    )
+    statuses = [
+        site.post(
+            "/annotations/", {"target": SCORE, "body": {"id": f"urn:body:{n}", "value": "Ben's"}}, user="ben"
+        ).status_code
+        for n in (1, 2)
+    ]
+    assert statuses == [422, 403]

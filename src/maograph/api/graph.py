@@ -142,10 +142,12 @@ class MaoGraph:
         """Returns the IRIs deleted. A cascade also deletes all that rests on the object."""
         return self._call(object_write.delete, self._actor, _iri(target), _versions(target), cascade=cascade)
 
-    def query(self, query: str, /, **parameters: Linkable) -> list[dict[str, Any]]:
+    def query(self, query: str, /, **parameters: Linkable | int | None) -> list[dict[str, Any]]:
         """A SELECT, or a library question by name. IRIs come as strings, literals as Python values."""
         if parameters or library.is_name(query):
-            query = library.named(query).asked({name: _iri(value) for name, value in parameters.items()})
+            query = library.named(query).asked(
+                {name: "" if value is None else _iri(value) for name, value in parameters.items()}
+            )
         result = self._table(query, "SELECT")
         return [{str(v): _python(row.get(v)) for v in result.vars or ()} for row in result.bindings]
 

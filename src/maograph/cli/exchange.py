@@ -9,7 +9,7 @@ from typing import TypeVar
 import click
 
 from maograph.cli.opening import base_url_option, data_option, folder, opened
-from maograph.cli.reporting import counted, say_findings, say_reading
+from maograph.cli.reporting import counted, say, say_findings, say_reading
 from maograph.formats import syntaxes
 from maograph.model.errors import BadSetting
 from maograph.services import exporting, files, importing, validating
@@ -103,6 +103,8 @@ def export(
         content = store.session.call(exporting.export, store.actor, syntax, layer=layer, source=source)
     if output and output != "-":
         files.save(Path(output), content)
+        if not format and not syntaxes.by_suffix(output):
+            say(f"warning: The name {output} suggests no RDF format, so it holds N-Quads.")
     else:
         click.echo(content, nl=False)
 

@@ -54,5 +54,5 @@ def opened(path: Path, *, create: bool, base_url: str | None = None) -> Iterator
     settings = Settings.from_environment()
     with Session(path, settings) as session, progress_bars():
         if base_url:
-            session.call(base_urls.settle, base_url, insist=True)
+            session.call(base_urls.propose, base_url)
         yield Opened(session, session.call(accounts.keeper, accounts.login()), settings)

@@ -23,6 +23,8 @@ def add(name: str, admin: bool, iri: str | None, base_url: str | None, data: str
     """Add a user, and print their token. It cannot be shown again."""
     with opened(folder(data), create=True, base_url=base_url) as store:
         click.echo(store.session.call(accounts.add_user, name, admin=admin, iri=iri))
+        if base_url:
+            store.session.call(base_urls.settle, base_url, insist=True)
 
 
 @user.command()

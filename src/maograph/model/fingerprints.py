@@ -20,15 +20,9 @@ def is_blank(node: Term) -> bool:
 class Fingerprints:
     """Hashes a node by its content, whatever the order of statements and the labels of nameless nodes."""
 
-    def __init__(
-        self,
-        statements: Statements,
-        nameless: Callable[[Term], bool] = is_blank,
-        spelling: Callable[[Term], str] = str,
-    ) -> None:
+    def __init__(self, statements: Statements, nameless: Callable[[Term], bool] = is_blank) -> None:
         self._statements = statements
         self._nameless = nameless
-        self._spelling = spelling
         self._known: dict[Term, str] = {}
 
     def of(self, start: Term) -> str:
@@ -46,7 +40,7 @@ class Fingerprints:
         return self._known[start]
 
     def _value(self, value: Term) -> str:
-        return self._known.get(value, "cycle") if self._nameless(value) else self._spelling(value)
+        return self._known.get(value, "cycle") if self._nameless(value) else str(value)
 
 
 def gist(statements: Iterable[Statement]) -> dict[str, Statement]:

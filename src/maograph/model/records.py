@@ -21,6 +21,8 @@ class Imported:
     by: str
     at: str
     file: str
+    # Of what the file said, which may since have been added to.
+    fingerprint: str
 
 
 @dataclass(frozen=True)

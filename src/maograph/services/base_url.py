@@ -23,17 +23,23 @@ def current(workspace: Workspace) -> str:
     return workspace.addresses.base
 
 
-def settle(workspace: Workspace, url: str, *, insist: bool) -> str:
-    """Gives a store that has no base URL yet this one. Returns the one that it has."""
-    url = addresses.base_url(url)
-    with workspace.write_lock:
-        if workspace.graph.base_url is None:
-            workspace.graph.commit(Commit(base_url=url))
-    workspace.graph.flush()
-    if insist and current(workspace) != url:
+def propose(workspace: Workspace, url: str) -> None:
+    """For the first write to fix, so that a command which fails fixes nothing."""
+    workspace.proposed_base_url = url = addresses.base_url(url)
+    if current(workspace) != url:
         raise Conflict(
             f"This store's IRIs begin with {current(workspace)}. To change that, run `maograph rebase {url}`."
         )
+
+
+def settle(workspace: Workspace, url: str, *, insist: bool) -> str:
+    """Gives a store that has no base URL yet this one. Returns the one that it has."""
+    with workspace.write_lock:
+        if workspace.graph.base_url is None:
+            workspace.graph.commit(Commit(base_url=addresses.base_url(url)))
+    workspace.graph.flush()
+    if insist:
+        propose(workspace, url)
     return current(workspace)
 
 

@@ -14,7 +14,7 @@ from maograph.model.kinds import Kind
 from maograph.model.mending import mend_objects
 from maograph.model.naming import name_blanks
 from maograph.model.statements import Statement, Statements
-from maograph.model.vocabulary import OA, RDF, Node, Term
+from maograph.model.vocabulary import OA, RDF, RDFS, Node, Term
 from maograph.services import progress
 from maograph.services.write_path import Change
 
@@ -34,6 +34,7 @@ class Arrival:
 
 
 def arrivals(change: Change, files: Files, mends: Mends) -> dict[NamedNode, Arrival]:
+    files = [*files, *_instances_of_new_subclasses(change, files)]
     everything = _with_inherited_classes(change, files)
     names = _names(change, files, everything, mends)
     kinds = {names.get(s, s): kind for s in everything.subjects() if (kind := everything.kind(s))}
@@ -64,6 +65,19 @@ def arrivals(change: Change, files: Files, mends: Mends) -> dict[NamedNode, Arri
     return found
 
 
+def _instances_of_new_subclasses(change: Change, files: Files) -> Files:
+    """What was imported as plain RDF becomes an object once its class is declared a subclass of one."""
+    view, found = change.view, []
+    for name, statements in files:
+        classes = [subclass for subclass, link, _ in statements if link == RDFS.subClassOf]
+        for subclass in classes:
+            classes += {axiom.subject for axiom in view.match(None, RDFS.subClassOf, subclass)} - set(classes)
+            for instance, _, _ in view.match(None, RDF.type, subclass):
+                if isinstance(instance, NamedNode) and not view.kind(instance):
+                    found.append((name, Statements(view.description(instance))))
+    return found
+
+
 def _with_inherited_classes(change: Change, files: Files) -> Statements:
     everything = Statements(statement for _, statements in files for statement in statements)
 
@@ -77,15 +91,12 @@ def _with_inherited_classes(change: Change, files: Files) -> Statements:
 
 
 def _names(change: Change, files: Files, everything: Statements, mends: Mends) -> dict[Term, Node]:
-    """Named by content, so that a second import finds them again, wherever the files have moved."""
+    """Named by content, so that a second import finds them again."""
 
     def nameless(node: Term) -> bool:
         return isinstance(node, BlankNode) or (_is_file(node) and everything.kind(node) is not None)
 
-    def spelling(value: Term) -> str:
-        return value.value.rpartition("/")[2] if _is_file(value) else str(value)
-
-    fingerprints = Fingerprints(everything, nameless, spelling)
+    fingerprints = Fingerprints(everything, nameless)
     names: dict[Term, Node] = {}
     for _, statements in files:
         twins: Counter[str] = Counter()

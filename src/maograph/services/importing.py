@@ -22,6 +22,7 @@ from maograph.services.write_path import Change, writing
 
 OTHER_LAYER = "object from a layer that this store lacks put in the layer imported into"
 _NEWER_HERE = "Not imported: the store's copy was changed more recently than this one."
+_REPLACED = "Replaced: the stored object had statements that this file does not."
 _MOST_ERRORS_NAMED = 20
 
 
@@ -113,22 +114,31 @@ class Import:
             held = change.held(iri)
             record = change.normalised(self._record(iri, arrival, held), arrival.file)
             kinds[record.kind.name if record.kind else "other"] += 1
-            if _adds_nothing(change, record, held):
-                self.report.unchanged += 1
-                change.keep(held or record, arrival.file)
-            elif held and held.kind and not self._replace_newer and _is_older(record, held):
-                self.report.skipped += 1
-                self.report.warnings.append(
-                    Finding(
-                        object=iri.value, property=DCT.modified.value, message=_NEWER_HERE, where=arrival.file
-                    )
-                )
-            else:
-                # Adding to what is held does not make it the importer's.
-                adding = held is not None and arrival.statements.kind(iri) is None
-                imported = held.imported if held and adding else Imported(importer, moment, arrival.file)
-                change.put(replace(record, imported=imported), arrival.file)
+            stamp = Imported(importer, moment, arrival.file, record.fingerprint)
+            self._stage_record(change, record, held, stamp, whole=arrival.statements.kind(iri) is not None)
         self.report.kinds = dict(kinds)
+
+    def _stage_record(
+        self, change: Change, record: Record, held: Record | None, stamp: Imported, *, whole: bool
+    ) -> None:
+        def warn(message: str) -> None:
+            self.report.warnings.append(
+                Finding(object=record.iri.value, property=None, message=message, where=stamp.file)
+            )
+
+        newer_here = held is not None and held.kind and not self._replace_newer and _is_older(record, held)
+        as_before = whole and held and held.imported and held.imported.fingerprint == stamp.fingerprint
+        if _adds_nothing(change, record, held) or (as_before and not newer_here):
+            self.report.unchanged += 1
+            change.keep(held or record, stamp.file)
+        elif newer_here:
+            self.report.skipped += 1
+            warn(_NEWER_HERE)
+        else:
+            if held and held.kind and _loses(change, record, held):
+                warn(_REPLACED)
+            # Adding to what is held does not make it the importer's.
+            change.put(replace(record, imported=stamp if whole or not held else held.imported), stamp.file)
 
     def _record(self, iri: NamedNode, arrival: Arrival, held: Record | None) -> Record:
         """A file that gives an object whole replaces it. Anything else is added to what is held."""

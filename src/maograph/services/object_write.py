@@ -8,13 +8,14 @@ from pyoxigraph import NamedNode
 
 from maograph.formats import syntaxes
 from maograph.formats.rdf_input import Document
+from maograph.model import revising
 from maograph.model.actors import Actor
 from maograph.model.addresses import slug
 from maograph.model.errors import Conflict, Stale
 from maograph.model.findings import Mends
 from maograph.model.kinds import Kind
 from maograph.model.records import Record
-from maograph.model.statements import Statement, Statements
+from maograph.model.statements import Statements
 from maograph.model.vocabulary import MG, OA
 from maograph.services import intake, object_read, responsibility
 from maograph.services.object_read import Shown
@@ -45,7 +46,10 @@ def revise(
     with writing(workspace, actor) as change:
         held, kind = _current(change, iri, versions)
         submission = reading.as_object(change, kind, held.iri)
-        record = _with_lasting_parts(submission.record, held, ordered=document.syntax == syntaxes.JSON_LD)
+        record = revising.without_former_ends(_with_lasting_parts(submission.record, held), held)
+        # Only JSON has an order of its own: a library that writes Turtle shuffles the links.
+        if document.syntax != syntaxes.JSON_LD:
+            record = revising.in_former_order(record, held)
         record = responsibility.as_revised(record, held)
         if change.normalised(record).fingerprint == held.fingerprint:
             change.keep(held)
@@ -98,19 +102,14 @@ def _current(change: Change, iri: str, versions: Collection[str] | None) -> tupl
     return held, held.kind
 
 
-def _with_lasting_parts(record: Record, held: Record, *, ordered: bool) -> Record:
+def _with_lasting_parts(record: Record, held: Record) -> Record:
     """What a replacement keeps even if it does not repeat it."""
     statements = Statements(record.statements)
     for predicate in (OA.canonical, OA.via):
         before, after = set(held.values(predicate)), set(record.values(predicate))
         if before and after and not (before <= after if predicate == OA.via else before == after):
             raise Conflict(f"'{predicate.value.removeprefix(OA.iri)}' cannot be changed once it is set.")
-    # Ends are targets too, so a client that moves an end sends the old one back as a target.
-    old_ends, new_ends = ({*given.values(MG["from"]), *given.values(MG.to)} for given in (held, record))
-    for former in old_ends - new_ends if new_ends else ():
-        statements.discard(Statement(record.iri, OA.hasTarget, former))
-    # Only JSON has an order of its own: a library that writes Turtle shuffles the links.
-    for predicate in (OA.canonical, OA.via, MG.layer, *(() if ordered else (MG.order,))):
+    for predicate in (OA.canonical, OA.via, MG.layer):
         if not record.values(predicate):
             statements.extend(said for said in held.statements.about(held.iri) if said.predicate == predicate)
     return record.with_statements(statements)

@@ -25,6 +25,7 @@ class Action(Enum):
     IMPORT = "import files"
     CHANGE = "change or delete"
     SPEAK_FOR_OTHERS = "credit or describe another user"
+    REVIVE = "bring back a deleted object"
     UPDATE = "run a SPARQL Update"
     VALIDATE_STORE = "validate the whole store"
     REBASE = "move the store"
@@ -35,6 +36,7 @@ REQUIRED_ROLE = {
     Action.IMPORT: Role.USER,
     Action.CHANGE: Role.AUTHOR,
     Action.SPEAK_FOR_OTHERS: Role.ADMIN,
+    Action.REVIVE: Role.ADMIN,
     Action.UPDATE: Role.ADMIN,
     Action.VALIDATE_STORE: Role.ADMIN,
     Action.REBASE: Role.ADMIN,

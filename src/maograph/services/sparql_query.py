@@ -27,6 +27,8 @@ def query(
     """The whole answer or an error, never part of one. Graphs given here override the query's FROM."""
     base, settings = f"{workspace.addresses.base}sparql", workspace.settings
     guarded = guard(text, base, settings)
+    if any(token.is_keyword("INSERT", "DELETE", "CLEAR", "DROP") for token in guarded.tokens):
+        raise Unreadable("This is an update, not a query. POST it to /sparql as one, or use MaoGraph.update.")
     if not guarded.text.strip():
         raise Unreadable("The query is empty.")
     if not default_graphs and not named_graphs:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from pyoxigraph import BlankNode, NamedNode
 
+from maograph.model import revising
 from maograph.model.actors import Actor
 from maograph.model.completion import inherit_classes
 from maograph.model.errors import Invalid, Unreadable
@@ -20,6 +21,7 @@ from maograph.services.sparql_query import dataset
 from maograph.services.workspace import Workspace
 from maograph.services.write_path import Change, writing
 from maograph.settings import MEGABYTE
+from maograph.store.engine import as_stored
 from maograph.store.sparql import updates
 from maograph.store.sparql.guard import guard
 from maograph.store.sparql.jobs import Update
@@ -51,7 +53,7 @@ def update(
             )
             removed, added = updates.effect(workspace.query_workers.run(job))
         mends = Mends()
-        _Revision(change, set(removed), mend_terms(added, mends), mends).stage()
+        _Revision(change, set(as_stored(removed)), mend_terms(added, mends), mends).stage()
         mended = [Finding(object=base, property=None, message=f"Mended: {mend}.") for mend in mends]
         return [*mended, *change.commit()]
 
@@ -109,6 +111,7 @@ class _Revision:
         record = held.with_statements(
             name_blanks(statements, self._mends, self._change.workspace.settings.max_nesting)
         )
+        record = revising.in_former_order(revising.without_former_ends(record, held), held)
         if self._change.normalised(record).fingerprint == held.fingerprint:
             return
         if held.kind is None:

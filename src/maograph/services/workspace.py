@@ -17,6 +17,7 @@ class Workspace:
     def __init__(self, folder: Folder, settings: Settings) -> None:
         self.settings = settings
         self.graph = Graph(folder)
+        self.proposed_base_url = DEFAULT_BASE_URL
         self.accounts = Accounts(folder.accounts)
         self.query_workers = Pool(jobs.trade(settings))
         # Oxigraph does not detect conflicting writes, so one writer at a time reads, checks and commits.
@@ -24,8 +25,8 @@ class Workspace:
 
     @property
     def addresses(self) -> Addresses:
-        """Until something fixes the base URL, the first write will fix it at the default."""
-        return Addresses(self.graph.base_url or DEFAULT_BASE_URL)
+        """Until something fixes the base URL, the first write will fix the proposed one."""
+        return Addresses(self.graph.base_url or self.proposed_base_url)
 
     def close(self) -> None:
         self.query_workers.close()

@@ -16,7 +16,7 @@ from maograph.model.fingerprints import beyond
 from maograph.model.kinds import KIND_OF_CLASS
 from maograph.model.records import Record
 from maograph.model.statements import Statements
-from maograph.model.vocabulary import DCT, MG, RDF
+from maograph.model.vocabulary import DCT, MG, OA, RDF
 from maograph.services import accounts, layers, progress
 from maograph.services.outlook import Outlook
 from maograph.services.permissions import Action, require, view_for
@@ -152,6 +152,14 @@ class Change:
             require(self.workspace, self.actor, Action.CHANGE, held)
         if self.actor.admin:
             return
+        if (
+            not held
+            and self.workspace.addresses.in_collection(record.iri.value)
+            and self.view.was_deleted(record.iri)
+        ):
+            require(self.workspace, self.actor, Action.REVIVE)
+        for annotation in self._given_words_by(record):
+            require(self.workspace, self.actor, Action.CHANGE, annotation)
         credited = set(record.values(DCT.creator)) - set(held.values(DCT.creator) if held else ())
         described = {
             iri
@@ -161,6 +169,15 @@ class Change:
         }
         if described or any(self._is_someone_else(iri) for iri in credited if isinstance(iri, NamedNode)):
             require(self.workspace, self.actor, Action.SPEAK_FOR_OTHERS)
+
+    def _given_words_by(self, record: Record) -> Iterator[Record]:
+        """Other annotations whose body, until now just a link, this record would give a text."""
+        for body in record.named_subjects():
+            if record.statements.values(body, RDF.value) and not self.view.match(body, RDF.value):
+                users = {
+                    iri for link in self.view.match(None, OA.hasBody, body) for iri in self.view.makers(link)
+                }
+                yield from filter(None, map(self.held, users - {record.iri}))
 
     def _is_someone_else(self, iri: NamedNode) -> bool:
         addresses = self.workspace.addresses

@@ -107,11 +107,11 @@ def _effect(store: Store, step: Step, job: Update) -> tuple[list[Quad], list[Qua
     return construct(step.delete, job.visible), construct(step.insert, job.visible[:1])
 
 
-def _explained(error: Exception) -> MaoGraphError:
+def _explained(error: Exception, job: Job) -> MaoGraphError:
     if isinstance(error, SyntaxError):
-        reason = re.sub(
-            r"^error at (\d+):(\d+): ", r"line \1, near column \2: ", " ".join(str(error).split())
-        )
+        # An update was taken apart on its way here, so a position in it would mislead.
+        place = "" if isinstance(job, Update) else r"line \1, near column \2: "
+        reason = re.sub(r"^error at (\d+):(\d+): ", place, " ".join(str(error).split()))
         return Unreadable(f"Not valid SPARQL: {reason[:300]}")
     if isinstance(error, OSError):
         return EndpointFailed(f"A SERVICE endpoint could not be queried: {error}")
@@ -127,7 +127,7 @@ def _do(job: Query | Update) -> Answer:
     try:
         return _update(job) if isinstance(job, Update) else _query(_opened(job.checkpoint), job)
     except (SyntaxError, OSError, RuntimeError, ValueError) as error:
-        raise _explained(error) from None
+        raise _explained(error, job) from None
 
 
 if __name__ == "__main__":
