@@ -36,7 +36,7 @@ KIND_OF_CLASS: dict[object, Kind] = {
 }
 
 # Links that say where a copy came from or where a text is filed, not what an object rests on.
-_LOOSE_LINKS = frozenset({OA.via, OA.canonical, MG.source, RDFS.seeAlso})
+_LOOSE_LINKS = frozenset({OA.via, OA.canonical, MG.source, MG["in"], RDFS.seeAlso})
 
 
 def kind_among(classes: Iterable[object]) -> Kind | None:

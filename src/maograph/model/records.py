@@ -1,6 +1,7 @@
 """The unit that is written, validated and deleted as a whole."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property
 
@@ -9,7 +10,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode
 from maograph.model.fingerprints import Fingerprints, digest, gist
 from maograph.model.kinds import Kind, is_dependency
 from maograph.model.statements import Statement, Statements
-from maograph.model.vocabulary import FOAF, OA, RDF, RDFS, XSD, Node, Term
+from maograph.model.vocabulary import DCT, FOAF, OA, RDF, RDFS, XSD, Node, Term
 
 _OPENING = 80
 
@@ -36,6 +37,8 @@ class Record:
     iri: NamedNode
     statements: Statements
     imported: Imported | None = None
+    # What the store keeps about it out of sight: what its references meant, or a source's particulars.
+    notes: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def kind(self) -> Kind | None:
@@ -74,7 +77,9 @@ class Record:
     def title(self) -> str | None:
         """Its label or name, or failing that its first words."""
         names = [
-            name.value for name in (*self.values(RDFS.label), *self.values(FOAF.name)) if name.value.strip()
+            name.value
+            for name in (name for key in (RDFS.label, FOAF.name, DCT.title) for name in self.values(key))
+            if name.value.strip()
         ]
         openings = [text if len(text) <= _OPENING else text[:_OPENING] + "…" for text in self.texts()]
         return next(iter(names + openings), None)

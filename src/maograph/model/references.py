@@ -58,11 +58,11 @@ class Reference:
 
 def source_of(reference: NamedNode) -> NamedNode:
     """The score, image or recording that a reference points into, even if the rest is malformed."""
-    return NamedNode(_split(reference.value)[0])
+    return NamedNode(split(reference.value)[0])
 
 
 def parse(iri: str) -> Reference:
-    source, fragment = _split(iri)
+    source, fragment = split(iri)
     fragment = unquote(fragment)
     if fragment.startswith("ema="):
         return Reference(source, notation=ema.parse(fragment.removeprefix("ema=")))
@@ -78,7 +78,8 @@ def parse(iri: str) -> Reference:
     )
 
 
-def _split(iri: str) -> tuple[str, str]:
+def split(iri: str) -> tuple[str, str]:
+    """The source, and the rest written as a fragment."""
     document, _, fragment = iri.partition("#")
     if image := _IIIF_IMAGE.fullmatch(document):
         region = "" if image[2] in ("full", "square") else f"xywh={image[2]}"

@@ -18,7 +18,7 @@ def without_former_ends(record: Record, held: Record) -> Record:
 
 
 def in_former_order(record: Record, held: Record) -> Record:
-    """For an edit with no order of its own. A new link takes the place of one that went, best its namesake."""
+    """For an unordered edit. A new link takes the place of one that went, its namesake first."""
     if held.kind is None or record.values(MG.order) not in ([], held.values(MG.order)):
         return record
     before, after = in_order(held.statements, held.iri, held.kind.link), record.values(held.kind.link)

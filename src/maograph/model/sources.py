@@ -1,0 +1,67 @@
+"""What the catalogue knows of a registered source."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from typing import Literal
+
+NOTE = "source"
+SourceKind = Literal["score", "text", "image", "image service", "manifest", "audio", "video"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    """An image that a score's zones lie on, or a canvas of a manifest with what is painted on it."""
+
+    image: str | None
+    width: float | None = None
+    height: float | None = None
+    # The version of the IIIF Image API that serves it, if one does.
+    iiif: int | None = None
+    canvas: str | None = None
+    canvas_width: float | None = None
+    canvas_height: float | None = None
+    recording: str | None = None
+    duration: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class BarTimes:
+    """When a recording reaches each bar: seconds, and a printed bar number with a fraction of that bar."""
+
+    score: str
+    movement: int | None
+    rows: list[tuple[float, float]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    iri: str
+    # Its name under /sources/. With `suffix`, that is the kept copy.
+    name: str
+    suffix: str = ""
+    kind: SourceKind
+    media_type: str
+    title: str
+    checksum: str | None = None
+    work: str | None = None
+    version: str | None = None
+    # The checksum of the MEI that is read: the file's own, or that of its conversion.
+    mei: str | None = None
+    bars: int | None = None
+    width: float | None = None
+    height: float | None = None
+    duration: float | None = None
+    iiif: int | None = None
+    pages: list[Page] = field(default_factory=list)
+    bar_times: BarTimes | None = None
+
+    def stored(self) -> str:
+        return json.dumps(asdict(self), ensure_ascii=False)
+
+    @classmethod
+    def restored(cls, text: str) -> "Source":
+        facts = json.loads(text)
+        facts["pages"] = [Page(**page) for page in facts["pages"]]
+        if table := facts["bar_times"]:
+            facts["bar_times"] = BarTimes(**{**table, "rows": [tuple(row) for row in table["rows"]]})
+        return cls(**facts)
