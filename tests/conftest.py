@@ -9,7 +9,8 @@ from hypothesis import HealthCheck, settings
 from maograph import MaoGraph
 from maograph.cli.main import main
 from tests.support import servers
-from tests.support.outside import ROOT
+from tests.support.data import load_study
+from tests.support.scores import saved
 
 settings.register_profile(
     "seeded",
@@ -52,8 +53,7 @@ def site(serve):
 def study(tmp_path_factory):
     """The example study, served. Shared, so not to be written to."""
     with servers.in_thread(tmp_path_factory.mktemp("study")) as client:
-        with MaoGraph(client.data) as graph:
-            graph.import_files(ROOT / "example" / "study.ttl", base=client.url)
+        load_study(client)
         yield client
 
 
@@ -68,3 +68,11 @@ def cli(tmp_path):
         return result
 
     return run
+
+
+@pytest.fixture
+def register(graph, tmp_path):
+    """Registers some content under a file name, and gives the source's IRI."""
+    return lambda content, name="score.mei", **given: (
+        graph.add_source(saved(tmp_path, name, content), **given).id
+    )

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from maograph.api import MaoGraph, MaoObject
     from maograph.model.errors import (
+        BadReference,
         Conflict,
+        EngravingFailed,
         Forbidden,
         Gone,
         Invalid,
@@ -21,16 +23,26 @@ if TYPE_CHECKING:
         Unreadable,
     )
     from maograph.model.findings import Finding
+    from maograph.services.checking import Drift
+    from maograph.services.excerpts import Views
     from maograph.services.importing import ImportReport
     from maograph.services.passages import Passage
+    from maograph.services.resolving import Resolution
+    from maograph.services.searching import Hit, Hits
+    from maograph.services.source_read import Source
     from maograph.services.validating import ValidationReport
     from maograph.settings import Settings
 
 __all__ = [
+    "BadReference",
     "Conflict",
+    "Drift",
+    "EngravingFailed",
     "Finding",
     "Forbidden",
     "Gone",
+    "Hit",
+    "Hits",
     "ImportReport",
     "Invalid",
     "MaoGraph",
@@ -39,11 +51,14 @@ __all__ = [
     "NotFound",
     "Passage",
     "QueryStopped",
+    "Resolution",
     "Settings",
+    "Source",
     "Stale",
     "StillReferredTo",
     "Unreadable",
     "ValidationReport",
+    "Views",
 ]
 
 

@@ -62,12 +62,13 @@ def test_every_question_mend_option_and_public_name_is_documented():
         ]
         assert mends
         assert [mend for mend in mends if f"| {mend} |" not in TEXT["import"]] == []
-    commands = [*main.commands.values(), *main.commands["user"].commands.values()]
+    commands = [
+        *main.commands.values(),
+        *(c for group in ("user", "source") for c in main.commands[group].commands.values()),
+    ]
     options = [p.opts for command in commands for p in command.params if p.opts[0].startswith("-")]
-    assert [
-        names for names in options if not any(name in TEXT["running"] + TEXT["import"] for name in names)
-    ] == []
-    public = [*maograph.__all__, *(name for name in vars(maograph.MaoGraph) if not name.startswith("_"))]
+    assert [names for names in options if not any(name in "".join(TEXT.values()) for name in names)] == []
+    public = [*maograph.__all__, *(name for name in dir(maograph.MaoGraph) if not name.startswith("_"))]
     assert [name for name in public if f"`{name}`" not in TEXT["python"]] == []
 
 

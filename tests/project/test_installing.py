@@ -33,7 +33,13 @@ def check_demo(command, folder):
         url, token = demo["Address"], {"Authorization": f"Bearer {demo['Token']}"}
         omissions = requests.get(f"{url}queries/omissions", timeout=60).json()["results"]["bindings"]
         assert len(omissions) == 6
-        for path in ("ontology", "static/style.css", "example/song.mei", "materials/return.html"):
+        for path in (
+            "ontology",
+            "static/style.css",
+            "sources/song.mei",
+            "selections/song-return.svg",
+            "materials/return.html",
+        ):
             assert len(requests.get(url + path, timeout=60).text) > 1000, path
         assert requests.post(f"{url}selections/", json={}, headers=token, timeout=60).status_code == 422
 

@@ -1,6 +1,4 @@
-import rdflib
 import verovio
-from lxml import etree
 
 from maograph.model.kinds import KIND_OF_CLASS
 
@@ -20,22 +18,23 @@ def melody(notes):
 def test_the_study_uses_every_class_and_is_valid(study):
     assert all(study.count(f"?s a {rdf_class}") for rdf_class in KIND_OF_CLASS)
     report = study.get("/validate", user="root").json()
-    assert (report["records"], report["violations"], report["warnings"]) == (40, [], [])
+    assert (report["records"], report["violations"], report["warnings"]) == (43, [], [])
 
 
-def test_every_reference_names_something_in_a_score_that_is_served(study):
-    references = study.rows("SELECT ?r { ?s frbr:part|oa:hasTarget ?r FILTER CONTAINS(STR(?r), '.mei#') }")
-    assert len(references) > 25
-    for row in references:
-        url, fragment = rdflib.URIRef(row["r"]).defrag(), row["r"].partition("#")[2]
-        score = etree.fromstring(study.get(url).content)
-        last_bar = fragment.removeprefix("ema=").split("/")[0].split("-")[-1]
-        assert score.xpath("//*[@xml:id=$id]", id=f"m{last_bar}" if "=" in fragment else fragment), row
+def test_every_reference_is_located_and_every_selection_can_be_seen(study):
+    selections = study.get("/selections/").json()["first"]["items"]
+    assert len(selections) == 13
+    for selection in selections:
+        assert selection["spans"]
+        assert ("absence" if "absent" in selection else "selected") in study.get(
+            selection["id"] + ".svg"
+        ).text
+    assert study.get("/check").json()["total"] == 0
 
 
 def test_the_song_is_the_same_tune_a_fifth_higher_without_the_chord(study):
     piano, trio, song = (
-        melody(pitches(study.get(f"/example/{name}.mei").text)) for name in ("piano", "trio", "song")
+        melody(pitches(study.get(f"/sources/{name}.mei").text)) for name in ("piano", "trio", "song")
     )
     assert piano == trio
     assert piano[-1][0] == 34

@@ -3,14 +3,13 @@
 import pytest
 import rdflib
 
-from maograph import MaoGraph
 from maograph.services import library
 from tests.support import servers
-from tests.support.data import CHAIN, OTHER, turtle
+from tests.support.data import CHAIN, OTHER, load_study, turtle
 from tests.support.outside import ROOT
 
 ADDITIONS = """
-<selections/cadence> a mao:Selection ; frbr:part <example/piano.mei#m18> .
+<selections/cadence> a mao:Selection ; frbr:part <sources/piano.mei#m18> .
 <extracts/cadence> a mao:Extract ; frbr:embodiment <selections/cadence>, :elsewhere .
 <materials/cadence> a mao:MusicalMaterial ; mao:setting <extracts/cadence> ; rdfs:label "Cadence" .
 :later a mg:Observation ; oa:hasTarget [ oa:hasSource <selections/trio-return> ] ; oa:bodyValue "Muted." ;
@@ -22,7 +21,7 @@ ADDITIONS = """
 ANSWERS = [
     (
         "parallel-passages",
-        {"reference": "example/piano.mei#m1"},
+        {"reference": "sources/piano.mei#m1"},
         "label extract parallel absent",
         [
             ("The opening chord", "song-opening-chord", "song.mei#m1", "before"),
@@ -32,7 +31,7 @@ ANSWERS = [
     ),
     (
         "omissions",
-        {"source": "example/song.mei"},
+        {"source": "sources/song.mei"},
         "absent reference material presentIn",
         [
             *(
@@ -43,7 +42,7 @@ ANSWERS = [
             *(("before", "song.mei#m1", "opening-chord", v) for v in ("piano.mei", "trio.mei")),
         ],
     ),
-    ("omissions", {"source": "example/piano.mei"}, "selection", []),
+    ("omissions", {"source": "sources/piano.mei"}, "selection", []),
     (
         "idea-occurrences",
         {"idea": "ideas/processional-rhythm"},
@@ -56,7 +55,7 @@ ANSWERS = [
     ),
     (
         "said-about",
-        {"passage": "example/song.mei#m1"},
+        {"passage": "sources/song.mei#m1"},
         "annotation kind through",
         [
             ("chord-omitted", "Relationship", "song-opening-chord"),
@@ -110,7 +109,7 @@ ANSWERS = [
     ),
     (
         "passages-in-source",
-        {"source": "example/song.mei"},
+        {"source": "sources/song.mei"},
         "material absent",
         [
             ("first-statement", None),
@@ -119,10 +118,16 @@ ANSWERS = [
             ("return", None),
         ],
     ),
-    ("other-media", {"reference": "example/trio.mei#m3s1n1"}, "selection", [("trio-first-statement-bars",)]),
+    ("other-media", {"reference": "sources/trio.mei#m3s1n1"}, "selection", [("trio-first-statement-bars",)]),
     ("not-yet-compared", {}, "source label", [("song.mei", "Cadence"), ("trio.mei", "Cadence")]),
-    ("undiscussed", {"source": "example/piano.mei"}, "label", [("Cadence",)]),
+    ("undiscussed", {"source": "sources/piano.mei"}, "label", [("Cadence",)]),
     ("contributors", {}, "creator objects", [("example-study", "40"), ("clara", "1")]),
+    (
+        "in-bars",
+        {"source": "sources/trio.mei", "first": "4", "last": "14"},
+        "selection",
+        [("trio-first-statement",), ("trio-first-statement-bars",), ("trio-major-to-minor",)],
+    ),
     ("dangling-links", {}, "object missing", [("cadence", "elsewhere")]),
 ]
 
@@ -131,11 +136,8 @@ ANSWERS = [
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("library")
     with servers.in_thread(folder / "store") as client:
-        with MaoGraph(client.data) as graph:
-            graph.import_files(
-                ROOT / "example/study.ttl", turtle(folder, ADDITIONS), base=f"{client.url}study"
-            )
-            client.copy = graph.to_rdflib()
+        load_study(client, turtle(folder, ADDITIONS))
+        client.copy = rdflib.Graph().parse(f"{client.url}export", format="turtle")
         yield client
 
 

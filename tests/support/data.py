@@ -1,6 +1,8 @@
 """Small pieces of test data."""
 
+from maograph import MaoGraph
 from maograph.model.vocabulary import PREFIXES
+from tests.support.outside import ROOT
 
 HEAD = "".join(f"@prefix {prefix}: <{iri}> . " for prefix, iri in PREFIXES.items())
 HEAD += "@prefix : <https://other.example/> .\n"
@@ -19,3 +21,10 @@ def turtle(folder, text, name="data.ttl"):
     path = folder / name
     path.write_text(HEAD + text, encoding="utf-8")
     return path
+
+
+def load_study(site, *more):
+    with MaoGraph(site.data) as graph:
+        for score in sorted(ROOT.glob("example/*.mei")):
+            graph.add_source(score)
+        graph.import_files(ROOT / "example/study.ttl", *more, base=f"{site.url}study")

@@ -10,9 +10,9 @@ import requests
 import SPARQLWrapper
 from rdflib.namespace import RDF
 
-from maograph import MaoGraph
 from tests.support import servers
-from tests.support.outside import ROOT, tool
+from tests.support.data import load_study
+from tests.support.outside import tool
 
 OA, FRBR, MAO = (
     rdflib.Namespace(iri)
@@ -46,8 +46,7 @@ def site(tmp_path_factory, oxigraph):
     with servers.in_process(
         tmp_path_factory.mktemp("clients"), MAOGRAPH_SERVICE_HOSTS=f"{oxigraph}query"
     ) as client:
-        with MaoGraph(client.data) as graph:
-            graph.import_files(ROOT / "example/study.ttl", base=client.url)
+        load_study(client)
         yield client
 
 
@@ -96,13 +95,13 @@ def test_rdflib_follows_links_from_a_commentary_down_to_its_references(site, syn
         assert (iri, RDF.type, None) in graph
         queue += graph.objects(iri, OA.hasTarget | MAO.setting | FRBR.embodiment)
     references = {
-        reference.removeprefix(f"{site.url}example/") for reference in graph.objects(None, FRBR.part)
+        reference.removeprefix(f"{site.url}sources/") for reference in graph.objects(None, FRBR.part)
     }
     assert references == {"piano.mei#m1", "piano.mei#m2", "song.mei#m1"}
 
 
 def test_another_oxigraph_federates_with_us_and_we_with_it(site, oxigraph):
-    shelfmark = f'INSERT DATA {{ <{site.url}example/song.mei> <urn:shelfmark> "Mus. 1" }}'
+    shelfmark = f'INSERT DATA {{ <{site.url}sources/song.mei> <urn:shelfmark> "Mus. 1" }}'
     requests.post(f"{oxigraph}update", data={"update": shelfmark}, timeout=60).raise_for_status()
     absence = f"?s <{MAO.absenceQualifier}> <https://w3id.org/maograph/terms#Before> ; <https://w3id.org/maograph/terms#source> ?source ."
     catalogue = "?source <urn:shelfmark> ?mark ."
@@ -115,4 +114,4 @@ def test_another_oxigraph_federates_with_us_and_we_with_it(site, oxigraph):
         {"mark": "Mus. 1"}
     ]
     embedded = pyoxigraph.Store().query(f"SELECT ?source {{ SERVICE <{site.url}sparql> {{ {absence} }} }}")
-    assert [row["source"].value for row in embedded] == [f"{site.url}example/song.mei"]
+    assert [row["source"].value for row in embedded] == [f"{site.url}sources/song.mei"]

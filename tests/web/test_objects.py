@@ -83,7 +83,7 @@ def test_every_syntax_says_the_same_under_its_own_etag(study):
         name: study.get(f"/selections/song-major-to-minor.{suffix}") for suffix, name in formats.items()
     }
     first, *others = (rdflib.Graph().parse(data=r.text, format=name) for name, r in responses.items())
-    assert len(first) == 13
+    assert len(first) == 24
     assert all(isomorphic(first, other) for other in others)
     assert len({response.headers["ETag"] for response in responses.values()}) == 4
 

@@ -8,6 +8,7 @@ from maograph import Settings
 from maograph.services.sharing import Session
 from maograph.web.app import create_app
 from tests.support.data import CHAIN, HEAD
+from tests.support.scores import mei
 from tests.support.servers import SCORE
 
 
@@ -29,7 +30,9 @@ def test_the_document_is_valid_and_has_exactly_the_routes(site, tmp_path):
 def test_exactly_the_operations_that_say_so_need_a_token(site):
     for path, item in site.get("/openapi.json").json()["paths"].items():
         for method, operation in item.items():
-            status = site.request(method, path.replace("{name}", "x"), params={"iri": "urn:x"}).status_code
+            status = site.request(
+                method, path.replace("{name}", "x"), params={"iri": "urn:x"} if path == "/describe" else {}
+            ).status_code
             assert (status == 401) == ({} not in operation["security"]), (method, path)
             assert str(status) in operation["responses"], (method, path)
 
@@ -47,6 +50,12 @@ def test_answers_fit_their_schemas(site):
         ("/materials/{name}", site.delete(passage["id"] + "?cascade=true")),
         ("/validate", site.send("/validate", HEAD + ":s a mao:Selection .", user=None)),
         ("/import", site.send("/import", HEAD + CHAIN)),
+        ("/sources/", site.send(f"/sources/?iri={SCORE}", mei("c4/1"), "application/xml")),
+        ("/sources/", site.get("/sources/")),
+        ("/resolve", site.get("/resolve", params={"ref": f"{SCORE}#m1"})),
+        ("/search", site.get("/search", params={"source": SCORE})),
+        ("/excerpt", site.get("/excerpt", params={"ref": f"{SCORE}#m1"})),
+        ("/check", site.get("/check")),
     ]:
         answer = document["paths"][path][response.request.method.lower()]["responses"][
             str(response.status_code)

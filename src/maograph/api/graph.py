@@ -3,15 +3,16 @@
 import io
 import json
 import os
-import weakref
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 import rdflib
 from rdflib.query import Result
 
+from maograph.api.evidence import EvidenceMethods
 from maograph.api.objects import MaoObject, from_shown
+from maograph.api.opened import FileOrUrl, Linkable, iri_of
 from maograph.formats import syntaxes
 from maograph.formats.rdf_input import Document
 from maograph.model.errors import BadSetting, NotAcceptable
@@ -33,50 +34,17 @@ from maograph.services import (
 from maograph.services import base_url as base_urls
 from maograph.services.importing import ImportReport
 from maograph.services.passages import Passage
-from maograph.services.sharing import Session
+from maograph.services.source_read import Source
 from maograph.services.validating import ValidationReport
-from maograph.settings import Settings
 
-Place = str | os.PathLike[str]
 CollectionName = Literal["selections", "extracts", "materials", "ideas", "annotations"]
-# Wherever an object is meant, its IRI will do.
-Linkable = str | MaoObject | Passage
 
 
-class MaoGraph:
+class MaoGraph(EvidenceMethods):
     """Opens a data folder, or makes one. If a server holds it, calls go through that server.
 
     With `user`, you act as that account. Otherwise you act as an admin, under your login name.
     """
-
-    def __init__(
-        self,
-        data: Place | None = None,
-        *,
-        user: str | None = None,
-        base_url: str | None = None,
-        settings: Settings | None = None,
-    ) -> None:
-        self._settings = settings or Settings.from_environment()
-        self._session = Session(
-            Path(data or os.environ.get("MAOGRAPH_DATA") or "maograph-data"), self._settings
-        )
-        weakref.finalize(self, self._session.close)
-        self._call = self._session.call
-        if base_url:
-            self._call(base_urls.settle, base_url, insist=True)
-        self._actor = (
-            self._call(accounts.named, user) if user else self._call(accounts.keeper, accounts.login())
-        )
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        self._session.close()
 
     @property
     def base_url(self) -> str:
@@ -125,7 +93,7 @@ class MaoGraph:
         )
 
     def get(self, iri: Linkable) -> MaoObject:
-        return from_shown(self._call(object_read.get, self._actor, _iri(iri)))
+        return from_shown(self._call(object_read.get, self._actor, iri_of(iri)))
 
     def objects(self, collection: CollectionName) -> list[MaoObject]:
         """Oldest first."""
@@ -134,19 +102,21 @@ class MaoGraph:
     def replace(self, target: Linkable, document: Mapping[str, Any]) -> MaoObject:
         """Given a `MaoObject`, raises `Stale` if the object has changed since that was read."""
         revised = self._call(
-            object_write.revise, self._actor, _iri(target), _document(document), _versions(target)
+            object_write.revise, self._actor, iri_of(target), _document(document), _versions(target)
         )
         return from_shown(revised)
 
     def delete(self, target: Linkable, *, cascade: bool = False) -> list[str]:
         """Returns the IRIs deleted. A cascade also deletes all that rests on the object."""
-        return self._call(object_write.delete, self._actor, _iri(target), _versions(target), cascade=cascade)
+        return self._call(
+            object_write.delete, self._actor, iri_of(target), _versions(target), cascade=cascade
+        )
 
     def query(self, query: str, /, **parameters: Linkable | int | None) -> list[dict[str, Any]]:
         """A SELECT, or a library question by name. IRIs come as strings, literals as Python values."""
         if parameters or library.is_name(query):
             query = library.named(query).asked(
-                {name: "" if value is None else _iri(value) for name, value in parameters.items()}
+                {name: "" if value is None else iri_of(value) for name, value in parameters.items()}
             )
         result = self._table(query, "SELECT")
         return [{str(v): _python(row.get(v)) for v in result.vars or ()} for row in result.bindings]
@@ -167,7 +137,7 @@ class MaoGraph:
 
     def import_files(
         self,
-        *places: Place,
+        *places: FileOrUrl,
         format: str | None = None,
         encoding: str | None = None,
         base: str | None = None,
@@ -189,7 +159,11 @@ class MaoGraph:
         return report
 
     def validate(
-        self, *places: Place, format: str | None = None, encoding: str | None = None, base: str | None = None
+        self,
+        *places: FileOrUrl,
+        format: str | None = None,
+        encoding: str | None = None,
+        base: str | None = None,
     ) -> ValidationReport:
         """The files, or with none the whole store."""
         if not places:
@@ -203,7 +177,7 @@ class MaoGraph:
 
     def export(
         self,
-        path: Place | None = None,
+        path: FileOrUrl | None = None,
         *,
         format: str | None = None,
         layer: str | None = None,
@@ -246,10 +220,6 @@ def _kind(collection: str) -> Kind:
     return BY_COLLECTION[collection]
 
 
-def _iri(target: Any) -> str:
-    return target.id if isinstance(target, MaoObject | Passage) else str(target)
-
-
 def _versions(target: Linkable) -> list[str] | None:
     return [target.version] if isinstance(target, MaoObject) else None
 
@@ -260,7 +230,7 @@ def _body(text: str | None) -> dict[str, str] | None:
 
 def _encoded(document: Mapping[str, Any]) -> bytes:
     def plain(value: Any) -> Any:
-        if isinstance(value, MaoObject | Passage):
+        if isinstance(value, MaoObject | Passage | Source):
             return value.id
         if isinstance(value, Mapping):
             return dict(value)

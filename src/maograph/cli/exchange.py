@@ -1,22 +1,18 @@
 """Files in and out: `import`, `export` and `validate`."""
 
 import tempfile
-from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TypeVar
 
 import click
 
-from maograph.cli.opening import base_url_option, data_option, folder, opened
+from maograph.cli.opening import Command, base_url_option, data_option, folder, opened
 from maograph.cli.reporting import counted, say, say_findings, say_reading
 from maograph.formats import syntaxes
 from maograph.model.errors import BadSetting
 from maograph.services import exporting, files, importing, validating
 from maograph.services.importing import ImportReport
 from maograph.services.sharing import is_store
-
-Command = TypeVar("Command", bound=Callable[..., None])
 
 
 def _known_format(context: click.Context, option: click.Parameter, name: str | None) -> str | None:

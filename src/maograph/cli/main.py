@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from maograph.cli import exchange, querying, serving, store
+from maograph.cli import exchange, querying, searching, serving, sources, store
 from maograph.cli.reporting import say, say_findings
 from maograph.model.errors import Invalid, MaoGraphError
 
@@ -40,5 +40,6 @@ def main(data: str | None) -> None:
 for _command in (
     *(serving.demo, serving.serve, store.user, store.rebase),
     *(exchange.import_files, exchange.export, exchange.validate, querying.query),
+    *(sources.source, sources.check, searching.search),
 ):
     main.add_command(_command)

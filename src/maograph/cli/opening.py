@@ -1,10 +1,11 @@
 """How a command finds and opens its data folder."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import click
 
@@ -19,6 +20,8 @@ from maograph.settings import Settings
 data_option = click.option(
     "--data", metavar="DIR", help="The data folder.  [default: $MAOGRAPH_DATA, or ./maograph-data]"
 )
+json_option = click.option("--json", "wants_json", is_flag=True, help="Print JSON.")
+Command = TypeVar("Command", bound=Callable[..., None])
 base_url_option = click.option(
     "--base-url",
     metavar="URL",

@@ -1,10 +1,13 @@
 """What commands say on standard error: progress, mends and findings."""
 
+import json
 import re
 import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any
 
 import click
 from rich.console import Console
@@ -26,6 +29,10 @@ def printable(text: str) -> str:
 
 def say(text: str) -> None:
     click.echo(printable(text), err=True)
+
+
+def as_json(result: Any) -> str:
+    return json.dumps(result, default=asdict, indent=2)
 
 
 def counted(number: int, noun: str) -> str:

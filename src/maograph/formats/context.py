@@ -86,7 +86,8 @@ W3C_KEYS = [
 OWN_PREFIXES = {p: PREFIXES[p] for p in ("mao", "mg", "frbr", "sda", "ldp", "dct")}
 OWN_NAMES = {
     **_same(MAO, "Selection Extract MusicalMaterial MusicalIdea"),
-    **_same(MG, "AbsenceSelection Observation Relationship Commentary Layer"),
+    **_same(MG, "AbsenceSelection Observation Relationship Commentary Layer Source"),
+    **_same(MG, "BarSpan TimeSpan RegionSpan TextSpan ElementSpan"),
     **{place: MG[place.title()] for place in ("before", "after", "within")},
     # In the Recommendation, but not in every copy of its context.
     **_same(OA, "assessing Composite List Independents"),
@@ -95,6 +96,10 @@ OWN_NAMES = {
 OWN_KEYS = [
     *_keys(LINK, references=FRBR.part, selections=FRBR.embodiment, extracts=MAO.setting),
     *_keys(LINK, materials=FRBR.realization, sources=MG.source),
+    *_keys(LINK, spans=MG.span, **{"in": MG["in"]}),
+    *_keys(None, **_same(MG, "movement firstBar lastBar firstPosition lastPosition"), staves=MG.staff),
+    *_keys(None, **_same(MG, "startBeat endBeat startSeconds endSeconds")),
+    *_keys(None, **_same(MG, "x y width height startCharacter endCharacter firstElement lastElement")),
     *_keys(NAME, absent=MAO.absenceQualifier),
     *_keys(LINK, **_same(MG, "from to cites layer originalCreator")),
     *_keys(None, relation=MG.relation),

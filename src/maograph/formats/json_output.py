@@ -22,10 +22,10 @@ _PREFIXES = {**context.W3C_PREFIXES, **context.OWN_PREFIXES}
 _TERMS = {**context.W3C_TERMS, **context.OWN_TERMS}
 
 _FIRST = (RDFS.label, OA.motivatedBy, MG.relation, MG["from"], MG.to, *(kind.link for kind in kinds.KINDS))
-_LAST = (MG.source, DCT.creator, DCT.created, DCT.modified, MG.layer)
+_LAST = (MG.source, MG.span, DCT.creator, DCT.created, DCT.modified, MG.layer)
 _RANK = {**{p: n - len(_FIRST) for n, p in enumerate(_FIRST)}, **{p: n + 1 for n, p in enumerate(_LAST)}}
 # Not `target` or `body`: the W3C's schemas reject a list that holds just one IRI.
-_ALWAYS_LISTS = {"references", "selections", "extracts", "materials", "sources", "cites"}
+_ALWAYS_LISTS = {"references", "selections", "extracts", "materials", "sources", "cites", "spans", "staves"}
 _ONE_VALUE_ONLY = {"created", "modified", "generated", "canonical", "textDirection", "cached", "items"}
 # The W3C's schemas recognise these by a `type` that is a single string.
 _STRUCTURAL = W3C_SELECTORS | W3C_STATES | {OA.Choice}
@@ -196,6 +196,13 @@ class _Presenter:
             return literal.value if bare else {"@value": literal.value}
         if bare and literal.datatype == XSD.integer and re.fullmatch(r"-?[0-9]{1,15}", literal.value):
             return int(literal.value)
+        # JSON-LD reads a number with a fraction as a double, and one without as an integer.
+        if (
+            bare
+            and literal.datatype == XSD.double
+            and re.fullmatch(r"-?[0-9]{1,9}\.[0-9]{0,5}[1-9]", literal.value)
+        ):
+            return float(literal.value)
         if bare and literal.datatype == XSD.boolean and literal.value in ("true", "false"):
             return literal.value == "true"
         return {"@value": literal.value, "@type": self._compact(literal.datatype)}

@@ -54,7 +54,11 @@ def rebase(workspace: Workspace, actor: Actor | None, url: str) -> int:
             if located := view.locate(iri):
                 graph, record = located
                 moved = move.record(record)
-                if (moved.fingerprint, moved.imported) == (record.fingerprint, record.imported):
+                if (moved.fingerprint, moved.imported, moved.notes) == (
+                    record.fingerprint,
+                    record.imported,
+                    record.notes,
+                ):
                     staying.append(record)
                 else:
                     commit.leaving.append(located)
@@ -96,7 +100,9 @@ class _Move:
     def record(self, record: Record) -> Record:
         statements = Statements(map(self._statement, record.statements))
         imported = replace(record.imported, by=self.text(record.imported.by)) if record.imported else None
-        return complete(Record(self.iri(record.iri), statements, imported)).with_stable_blanks()
+        # Notes are JSON, in which an IRI is always a whole string.
+        notes = {name: note.replace(f'"{self.old}', f'"{self.new}') for name, note in record.notes.items()}
+        return complete(Record(self.iri(record.iri), statements, imported, notes)).with_stable_blanks()
 
     def _statement(self, statement: Statement) -> Statement:
         subject, predicate, value = statement

@@ -1,9 +1,7 @@
 """Finds and reads the files, folders and URLs that a person names. Runs with that person's own access."""
 
 import gzip
-import http.client
 import os
-import urllib.request
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -12,8 +10,10 @@ from urllib.parse import quote
 
 from maograph.formats import syntaxes
 from maograph.formats.rdf_input import Document
-from maograph.model.errors import BadSetting, EndpointFailed, NotFound, TooLarge, Unreadable
+from maograph.model.errors import BadSetting, NotFound, TooLarge, Unreadable
+from maograph.services import fetching
 from maograph.services.object_read import as_iri
+from maograph.services.source_intake import Offer
 from maograph.settings import MEGABYTE, Settings
 
 _ACCEPT = ", ".join(syntax.media_type for syntax in syntaxes.SYNTAXES)
@@ -39,7 +39,7 @@ def collect(
     found = Collected()
     for place in map(os.fsdecode, places):
         if place.startswith(("http://", "https://")):
-            content, url = _fetch(place, settings)
+            content, url = fetching.fetch(place, settings, accept=_ACCEPT)
             found.documents.append(Document(place, content, base or url, syntax, encoding))
             continue
         top, before = Path(place).expanduser(), len(found.documents)
@@ -48,7 +48,7 @@ def collect(
                 found.left_out.append(f"{path}: Its name does not end like that of an RDF file.")
                 continue
             name = os.fsencode(path).decode(errors="replace")
-            content = _read(path, settings)
+            content = read(path, settings)
             found.documents.append(
                 Document(name, content, _base(path, top, base), syntax, encoding, path != top)
             )
@@ -96,7 +96,7 @@ def _base(path: Path, top: Path, published: str | None) -> str:
     return published.rstrip("/") + "/" + quote(os.fsencode(relative.removesuffix(".gz")))
 
 
-def _read(path: Path, settings: Settings) -> bytes:
+def read(path: Path, settings: Settings) -> bytes:
     try:
         if path.stat().st_size > settings.max_import_mb * MEGABYTE:
             raise TooLarge(f"{path} is larger than {settings.max_import_mb} MB (MAOGRAPH_MAX_IMPORT_MB).")
@@ -105,13 +105,15 @@ def _read(path: Path, settings: Settings) -> bytes:
         raise Unreadable(f"Cannot read {path}: {error.strerror}.") from None
 
 
-def _fetch(url: str, settings: Settings) -> tuple[bytes, str]:
-    try:
-        request = urllib.request.Request(url, headers={"Accept": _ACCEPT})
-        with urllib.request.urlopen(request, timeout=settings.query_timeout) as response:
-            content = response.read(settings.max_import_mb * MEGABYTE + 1)
-            if response.length and len(content) <= settings.max_import_mb * MEGABYTE:
-                raise EndpointFailed(f"Cannot fetch {url}: the answer was cut off.")
-            return content, response.url
-    except (OSError, ValueError, http.client.HTTPException) as error:
-        raise EndpointFailed(f"Cannot fetch {url}: {getattr(error, 'reason', error)}.") from None
+def offers(places: Iterable[str | os.PathLike[str]], settings: Settings, *, copy: bool = True) -> list[Offer]:
+    """Sources to register. Without `copy`, a URL is only named, and not fetched."""
+    found = []
+    for place in map(os.fsdecode, places):
+        if place.startswith(("http://", "https://")):
+            found.append(fetching.offer(place, settings) if copy else Offer(name=place, url=place))
+            continue
+        top = Path(place).expanduser()
+        for path in _walk(top) if top.is_dir() else [top]:
+            name = os.fsencode(path).decode(errors="replace")
+            found.append(Offer(name=name, content=read(path, settings), incidental=path != top))
+    return found

@@ -110,6 +110,7 @@ class Import:
     def stage(self, change: Change) -> None:
         importer, moment = self._workspace.addresses.agent(change.actor).value, now().value
         kinds: Counter[str] = Counter()
+        change.locator.is_importing = True
         for iri, arrival in progress.track("Comparing", arrivals(change, self._files, self._mends).items()):
             held = change.held(iri)
             record = change.normalised(self._record(iri, arrival, held), arrival.file)

@@ -13,7 +13,7 @@ from maograph import bundled
 from maograph.model.errors import BadSetting, NotFound
 from maograph.model.vocabulary import XSD
 
-_PARAMETER = re.compile(r"@param (\w+) \((IRI|text|date)\) (.+)")
+_PARAMETER = re.compile(r"@param (\w+) \((IRI|text|date|number)\) (.+)")
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,18 @@ class Parameter:
                 return NamedNode(value)
             if self.type == "text":
                 return Literal(value)
+            if self.type == "number":
+                return Literal(int(value))
             moment = datetime.fromisoformat(value)
             return Literal(
                 (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).isoformat(), datatype=XSD.dateTime
             )
         except ValueError:
-            example = {"IRI": "https://example.org/score.mei#note1", "date": "2024-05-27"}.get(
-                self.type, "words"
-            )
+            example = {
+                "IRI": "https://example.org/score.mei#note1",
+                "date": "2024-05-27",
+                "number": "12",
+            }.get(self.type, "words")
             raise BadSetting(
                 f"{value!r} will not do for {self.name!r}. Give something like {example}."
             ) from None

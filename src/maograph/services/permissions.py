@@ -22,6 +22,8 @@ class Role(IntEnum):
 
 class Action(Enum):
     CREATE = "create objects"
+    REGISTER = "register sources"
+    FETCH = "have the server fetch a URL"
     IMPORT = "import files"
     CHANGE = "change or delete"
     SPEAK_FOR_OTHERS = "credit or describe another user"
@@ -33,6 +35,8 @@ class Action(Enum):
 
 REQUIRED_ROLE = {
     Action.CREATE: Role.USER,
+    Action.REGISTER: Role.USER,
+    Action.FETCH: Role.ADMIN,
     Action.IMPORT: Role.USER,
     Action.CHANGE: Role.AUTHOR,
     Action.SPEAK_FOR_OTHERS: Role.ADMIN,
@@ -48,10 +52,14 @@ def require(workspace: Workspace, actor: Actor | None, action: Action, record: R
         raise Unauthenticated(
             f"A token is needed to {action.value}. Send it as 'Authorization: Bearer TOKEN'."
         )
-    if _role(workspace, actor, record) < REQUIRED_ROLE[action]:
+    if not may(workspace, actor, action, record):
         who = "its author or an admin" if REQUIRED_ROLE[action] == Role.AUTHOR else "an admin"
         raise Forbidden(f"Only {who} may {action.value}" + (f" {record.iri.value}." if record else "."))
     return actor
+
+
+def may(workspace: Workspace, actor: Actor, action: Action, record: Record | None = None) -> bool:
+    return _role(workspace, actor, record) >= REQUIRED_ROLE[action]
 
 
 def _role(workspace: Workspace, actor: Actor, record: Record | None) -> Role:

@@ -18,6 +18,7 @@ from maograph.model.records import Record
 from maograph.model.statements import Statements
 from maograph.model.vocabulary import DCT, MG, OA, RDF
 from maograph.services import accounts, layers, progress
+from maograph.services.locating import Locator
 from maograph.services.outlook import Outlook
 from maograph.services.permissions import Action, require, view_for
 from maograph.services.workspace import Workspace
@@ -42,6 +43,7 @@ class Change:
         self.workspace = workspace
         self.actor = actor
         self.view = view_for(workspace, actor)
+        self.locator = Locator(workspace.catalogue)
         self._held: dict[NamedNode, tuple[NamedNode, Record] | None] = {}
         self._arriving: dict[NamedNode, tuple[NamedNode, Record]] = {}
         self._deleted: set[NamedNode] = set()
@@ -66,7 +68,8 @@ class Change:
         """The record exactly as it would be stored."""
         if record.statements in self._normal:
             return record
-        statements = Statements(as_stored(complete(record).statements))
+        record = self.locator.located(complete(record), self.held(record.iri))
+        statements = Statements(as_stored(record.statements))
         if record.kind:
             for name in [layer.value for layer in statements.take(record.iri, MG.layer)] or [layers.MAIN]:
                 if (layer := layers.find(self.workspace, name)) is None:
@@ -85,6 +88,13 @@ class Change:
         self._authorise(record)
         self._stage(record, where)
         return record
+
+    def locate_again(self, held: Record) -> bool:
+        """After a source has changed. Spans are the store's own doing, so this needs nobody's leave."""
+        record = self.normalised(held)
+        if changed := (record.fingerprint, record.notes) != (held.fingerprint, held.notes):
+            self._stage(record, None)
+        return changed
 
     def keep(self, record: Record, where: str | None = None) -> None:
         """Leaves a held record as it is, but reports on it like the others."""
@@ -111,6 +121,10 @@ class Change:
             found = neighbourhood.judge(batch, outlook)
             verdict.violations += self._placed(found.violations)
             verdict.warnings += self._placed(found.warnings)
+        for record in records:
+            refused, doubtful = self.locator.findings(record.iri)
+            verdict.violations += self._placed(refused)
+            verdict.warnings += self._placed(doubtful)
         for batch in neighbourhood.batches(self._affected_referrers()):
             verdict.violations += neighbourhood.judge(batch, outlook).violations
         return verdict

@@ -37,6 +37,9 @@ class Engine:
         quads = self._store.quads_for_pattern(subject, predicate, value, graph)
         return [Statement(quad.subject, quad.predicate, quad.object) for quad in quads]  # type: ignore[arg-type]
 
+    def graphs(self) -> list[NamedNode]:
+        return [graph for graph in self._store.named_graphs() if isinstance(graph, NamedNode)]
+
     def subjects(self, predicate: NamedNode, value: Term, graph: NamedNode, most: int) -> list[Node]:
         quads = self._store.quads_for_pattern(None, predicate, value, graph)
         return [quad.subject for quad, _ in zip(quads, range(most), strict=False)]  # type: ignore[misc]

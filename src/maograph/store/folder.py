@@ -3,7 +3,6 @@
 import json
 import os
 import tempfile
-from dataclasses import dataclass
 from pathlib import Path
 
 from maograph.model.errors import StoreUnavailable
@@ -12,33 +11,19 @@ FORMAT_VERSION = 1
 _MANIFEST = "maograph.json"
 
 
-@dataclass(frozen=True)
 class Folder:
-    path: Path
-
-    @property
-    def graph(self) -> Path:
-        return self.path / "graph"
-
-    @property
-    def accounts(self) -> Path:
-        return self.path / "accounts.sqlite"
-
-    @property
-    def last_change(self) -> Path:
-        return self.path / "last-change"
-
-    @property
-    def checkpoints(self) -> Path:
-        return self.path / "checkpoints"
-
-    @property
-    def lock(self) -> Path:
-        return self.path / "owner.lock"
-
-    @property
-    def owner(self) -> Path:
-        return self.path / "owner.json"
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.graph = path / "graph"
+        self.accounts = path / "accounts.sqlite"
+        self.sources = path / "sources"
+        # The rest is derived, or of use only while the store is open.
+        self.index = path / "index"
+        self.engravings = path / "engravings"
+        self.checkpoints = path / "checkpoints"
+        self.last_change = path / "last-change"
+        self.lock = path / "owner.lock"
+        self.owner = path / "owner.json"
 
     def exists(self) -> bool:
         return (self.path / _MANIFEST).is_file()
@@ -68,10 +53,23 @@ class Folder:
             )
 
 
-def write_privately(path: Path, text: str) -> None:
-    """Replaces a file in one step, readable by its owner only."""
-    with tempfile.NamedTemporaryFile("w", dir=path.parent, prefix=".", delete=False) as draft:
-        draft.write(text)
-        draft.flush()
-        os.fsync(draft.fileno())
+def write_privately(path: Path, content: str | bytes) -> None:
+    """Replaces a file in one step, readable by its owner only. It is on disk when this returns."""
+    with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".", delete=False) as draft:
+        try:
+            draft.write(content.encode() if isinstance(content, str) else content)
+            draft.flush()
+            os.fsync(draft.fileno())
+        except OSError:
+            Path(draft.name).unlink()
+            raise
     Path(draft.name).replace(path)
+    sync(path.parent)
+
+
+def sync(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

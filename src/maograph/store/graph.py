@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from pyoxigraph import Literal, NamedNode, Quad
 
+from maograph.model import sources
 from maograph.model.kinds import Kind
 from maograph.model.records import Record, now
 from maograph.model.statements import Statement
@@ -17,6 +18,7 @@ from maograph.store import ledger
 from maograph.store.checkpoints import Checkpoints
 from maograph.store.engine import Engine
 from maograph.store.folder import Folder
+from maograph.store.index import Index
 from maograph.store.listing import Listing
 from maograph.store.view import View
 
@@ -45,10 +47,15 @@ class Graph:
         self._started = self._flushed = self.revision = 0
         stored = self._engine.match(ledger.SETTINGS, ledger.BASE_URL, None, ledger.SETTINGS)
         self.base_url = stored[0].object.value if stored else None
+        self._index = Index(folder.index, graph_is_empty=not self._record_graphs())
+        noted = self._engine.match(None, ledger.NOTES[sources.NOTE], None, ledger.beside(ledger.PUBLIC))
+        # Replaced whenever it changes, never altered, so that a reader can tell by identity.
+        self.sources = {iri.value: note.value for iri, _, note in noted}
 
     def close(self) -> None:
         with self._committing, self._flushing:
             self._engine.close()
+            self._index.close()
         self._checkpoints.clear()
 
     def view(self, graphs: Sequence[NamedNode]) -> View:
@@ -89,6 +96,20 @@ class Graph:
         with self._committing:
             return self._listing.page(graphs, kind, start, size)
 
+    def index(self) -> Index:
+        """After a crash it is rebuilt here, when it is first needed."""
+        if not self._index.is_current:
+            with self._committing:
+                if not self._index.is_current:
+                    views = [self.view([graph]) for graph in self._record_graphs()]
+                    self._index.rebuild(
+                        filter(None, (v.locate(iri) for v in views for iri in v.named_subjects()))
+                    )
+        return self._index
+
+    def _record_graphs(self) -> list[NamedNode]:
+        return [graph for graph in self._engine.graphs() if ledger.holds_records(graph)]
+
     def tombstones(self, graph: NamedNode) -> list[NamedNode]:
         notes = self._engine.match(None, ledger.DELETED, None, ledger.beside(graph))
         return [iri for iri, _, _ in notes if isinstance(iri, NamedNode)]
@@ -123,9 +144,21 @@ class Graph:
                     self._listing.remove(graph, record)
                 for graph, record in commit.arriving:
                     self._listing.add(graph, record)
+                self._note_sources(commit)
+                self._index.update((record for _, record in commit.leaving), commit.arriving)
             finally:
                 self.revision = self._started
         self._folder.last_change.touch()
+
+    def _note_sources(self, commit: Commit) -> None:
+        gone = {record.iri.value for _, record in commit.leaving if sources.NOTE in record.notes}
+        new = {
+            record.iri.value: record.notes[sources.NOTE]
+            for _, record in commit.arriving
+            if sources.NOTE in record.notes
+        }
+        if gone or new:
+            self.sources = {**{iri: note for iri, note in self.sources.items() if iri not in gone}, **new}
 
     def flush(self) -> None:
         """Returns when every commit so far is on disk. Writers that wait here share one flush."""
@@ -152,6 +185,7 @@ def _quads(graph: NamedNode, record: Record) -> Iterator[Quad]:
     notes = [Statement(record.iri, ledger.CLAIMS, ledger.claim(statement)) for statement in record.shared]
     if record.imported:
         notes.append(Statement(record.iri, ledger.IMPORTED, ledger.import_note(record.imported)))
+    notes += [Statement(record.iri, ledger.NOTES[name], Literal(note)) for name, note in record.notes.items()]
     beside = ledger.beside(graph)
     yield from (Quad(*statement, graph) for statement in record.statements)
     yield from (Quad(*note, beside) for note in notes)

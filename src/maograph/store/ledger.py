@@ -10,6 +10,7 @@ from pyoxigraph import Literal, NamedNode, RdfFormat, parse
 
 from maograph.model.records import Imported
 from maograph.model.statements import Statement
+from maograph.model.vocabulary import Namespace
 
 PUBLIC = NamedNode("urn:maograph:public")
 SETTINGS = NamedNode("urn:maograph:settings")
@@ -18,11 +19,16 @@ BASE_URL = NamedNode("urn:maograph:baseUrl")
 # Several records may say the same about one resource. The statement stays while any of them claims it.
 CLAIMS = NamedNode("urn:maograph:claims")
 IMPORTED = NamedNode("urn:maograph:imported")
+NOTES = Namespace("urn:maograph:note:")
 DELETED = NamedNode("urn:maograph:deleted")
 
 
 def beside(graph: NamedNode) -> NamedNode:
     return NamedNode(f"{graph.value}:ledger")
+
+
+def holds_records(graph: NamedNode) -> bool:
+    return graph != SETTINGS and not graph.value.endswith(":ledger")
 
 
 def claim(statement: Statement) -> Literal:

@@ -12,6 +12,8 @@ from maograph.model.vocabulary import RDF, Node, Term
 from maograph.store import ledger
 from maograph.store.engine import Engine
 
+_NOTE = ledger.NOTES.iri
+
 
 class View:
     def __init__(self, engine: Engine, graphs: Sequence[NamedNode]) -> None:
@@ -57,7 +59,12 @@ class View:
             if own or shared:
                 imports = [ledger.imported(note.value) for _, p, note in notes if p == ledger.IMPORTED]
                 statements = Statements([*own, *in_stable_order(shared)])
-                return graph, Record(iri, statements, imports[0] if imports else None)
+                named = {
+                    p.value.removeprefix(_NOTE): note.value
+                    for _, p, note in notes
+                    if p.value.startswith(_NOTE)
+                }
+                return graph, Record(iri, statements, imports[0] if imports else None, named)
         return None
 
     def was_deleted(self, iri: NamedNode) -> bool:

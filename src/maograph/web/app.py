@@ -9,13 +9,15 @@ from flask import Flask, Response, request
 from maograph.services.workspace import Workspace
 from maograph.settings import MEGABYTE
 from maograph.web import pages, problems
-from maograph.web.api import about, collections, exchange, library, objects, sparql
+from maograph.web.api import about, collections, evidence, exchange, library, objects, sources, sparql
 
-_EXPOSED = "Accept-Post, Allow, Content-Disposition, Content-Location, ETag, Link, Location, " + (
-    "Preference-Applied, Vary, Warning, WWW-Authenticate"
+_EXPOSED = (
+    "Accept-Post, Accept-Ranges, Allow, Content-Disposition, Content-Location, Content-Range, ETag, Link, "
+    "Location, Preference-Applied, Vary, Warning, WWW-Authenticate"
 )
 _PAGE_POLICY = (
-    "default-src 'none'; style-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    "default-src 'none'; style-src 'self'; img-src 'self'; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
 
 
@@ -24,7 +26,7 @@ def create_app(workspace: Workspace) -> Flask:
     app.extensions["maograph"] = workspace
     limit = workspace.settings.max_body_mb * MEGABYTE
     app.config.update(MAX_CONTENT_LENGTH=limit, MAX_FORM_MEMORY_SIZE=limit)
-    for module in (about, collections, objects, exchange, sparql, library):
+    for module in (about, collections, objects, exchange, sparql, library, sources, evidence):
         app.register_blueprint(module.routes)
     problems.register(app)
     pages.register(app)
@@ -50,12 +52,12 @@ def _common_headers(response: Response) -> Response:
     headers["Access-Control-Allow-Origin"] = "*"
     headers["Access-Control-Expose-Headers"] = _EXPOSED
     if request.method == "OPTIONS":
-        headers["Access-Control-Allow-Methods"] = "GET, HEAD, OPTIONS, POST, PUT, DELETE"
+        headers["Access-Control-Allow-Methods"] = "GET, HEAD, OPTIONS, POST, PUT, PATCH, DELETE"
         headers["Access-Control-Allow-Headers"] = request.headers.get(
             "Access-Control-Request-Headers", "Accept, Authorization, Content-Type, If-Match, Prefer, Slug"
         )
         headers["Access-Control-Max-Age"] = "7200"
     headers.setdefault("Cache-Control", "no-cache")
     headers["X-Content-Type-Options"] = "nosniff"
-    headers["Content-Security-Policy"] = _PAGE_POLICY
+    headers.setdefault("Content-Security-Policy", _PAGE_POLICY)
     return response

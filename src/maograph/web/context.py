@@ -1,5 +1,7 @@
 """What a view needs to know about the request in hand: the store, the caller and the body."""
 
+import re
+
 from flask import current_app, g, request
 
 from maograph.formats import syntaxes
@@ -43,12 +45,20 @@ def _token() -> str:
 
 
 def body(*, for_import: bool = False) -> bytes:
+    _limit_body(for_import=for_import)
+    return request.get_data()
+
+
+def allow_large_body() -> None:
+    _limit_body(for_import=True)
+
+
+def _limit_body(*, for_import: bool) -> None:
     settings = workspace().settings
     limit, name = (settings.max_import_mb, "IMPORT") if for_import else (settings.max_body_mb, "BODY")
     if (request.content_length or 0) > limit * MEGABYTE:
         raise TooLarge(f"The body is larger than {limit} MB (MAOGRAPH_MAX_{name}_MB).")
     request.max_content_length = limit * MEGABYTE
-    return request.get_data()
 
 
 def object_document() -> Document:
@@ -82,3 +92,9 @@ def flag(name: str) -> bool:
     if value not in ("", "1", "true", "yes", "0", "false", "no"):
         raise BadSetting(f"{name} must be true or false, not {value!r}.")
     return value in ("", "1", "true", "yes")
+
+
+def whole_number(name: str, given: str | None) -> int | None:
+    if given is not None and not re.fullmatch(r"[0-9]{1,12}", given):
+        raise BadSetting(f"{name} must be a whole number, not {given!r}.")
+    return None if given is None else int(given)

@@ -1,6 +1,7 @@
 """The plain HTML pages. Jinja escapes every value, and only web addresses become links."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from flask import Flask, render_template, request, url_for
@@ -8,12 +9,14 @@ from pyoxigraph import BlankNode, Literal, NamedNode
 
 from maograph.formats.context import OWN_KEYS, W3C_KEYS
 from maograph.formats.tables import cell_text
-from maograph.model.kinds import class_name
+from maograph.model.kinds import SELECTION, class_name
 from maograph.model.records import Record
 from maograph.model.statements import Statements
 from maograph.model.vocabulary import RDF, Node, Term, prefixed
-from maograph.services import object_read
+from maograph.services import excerpts, object_read
+from maograph.services.excerpts import Views
 from maograph.services.object_read import Mention
+from maograph.services.resolving import Place
 from maograph.web.context import caller, workspace
 
 _KEYS = {key.predicate: key.name for key in (*W3C_KEYS, *OWN_KEYS)}
@@ -31,7 +34,7 @@ class Value:
 
 
 def register(app: Flask) -> None:
-    app.jinja_env.globals.update(cell=_cell, link=_link)
+    app.jinja_env.globals.update(cell=_cell, link=_link, href=partial(_href, held=False), link_to=_link_to)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
 
 
@@ -41,9 +44,22 @@ def object_page(record: Record) -> str:
         record=record,
         kind=class_name(record.values(RDF.type)),
         texts=record.texts(),
+        views=_views(record),
         rows=_rows(record.statements, record.iri, {record.iri}, 0),
         referrers=object_read.referrers(workspace(), caller(), record.iri, _MOST_REFERRERS),
     )
+
+
+def _views(record: Record) -> Views | None:
+    return (
+        excerpts.views(workspace(), caller(), Place(references=[record.iri.value]))
+        if record.kind == SELECTION
+        else None
+    )
+
+
+def _link_to(iri: str) -> Value:
+    return _link(object_read.mention(workspace(), caller(), NamedNode(iri)))
 
 
 def _rows(

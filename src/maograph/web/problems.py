@@ -28,6 +28,8 @@ _STATUS: dict[type, int] = {
     errors.TooLarge: 413,
     errors.UnsupportedFormat: 415,
     errors.Invalid: 422,
+    errors.BadReference: 422,
+    errors.EngravingFailed: 503,
     errors.EndpointFailed: 502,
     errors.QueryStopped: 503,
     errors.StoreUnavailable: 503,

@@ -14,6 +14,11 @@ from maograph.model.statements import Statement
 from maograph.web.negotiation import HTML
 
 ANNOTATION_JSON = f'application/ld+json; profile="{ANNOTATION_CONTEXT}"'
+EXCERPTS = {"svg": "image/svg+xml", "mei": "application/mei+xml"}
+# For what users supplied: it may be styled, but it can neither run script nor load anything.
+INERT = (
+    "default-src 'none'; style-src 'unsafe-inline'; font-src data:; img-src data:; media-src 'self'; sandbox"
+)
 _MOST_WARNING_HEADERS = 10
 
 

@@ -9,9 +9,10 @@ from maograph import bundled
 from maograph.formats import rdf_output, syntaxes
 from maograph.model.kinds import KINDS
 from maograph.model.statements import Statement
-from maograph.services import example, object_read
-from maograph.web import negotiation, openapi, responses
+from maograph.services import object_read
+from maograph.web import negotiation, responses
 from maograph.web.context import caller, workspace
+from maograph.web.openapi.document import document
 
 routes = Blueprint("about", __name__)
 
@@ -24,6 +25,8 @@ def home() -> Response:
     base = workspace().addresses.base
     paths = [
         *(f"{kind.collection}/" for kind in KINDS),
+        "sources/",
+        "search",
         "sparql",
         "queries/",
         "ontology",
@@ -59,7 +62,7 @@ def _bundled(folder: str) -> Response:
 
 @routes.get("/openapi.json")
 def openapi_document() -> Response:
-    return responses.as_json(openapi.document(workspace().addresses.base))
+    return responses.as_json(document(workspace().addresses.base))
 
 
 @routes.get("/health")
@@ -69,8 +72,3 @@ def health() -> Response:
     return responses.as_json(
         {"status": "ok", "version": version("maograph"), "base_url": workspace().addresses.base}
     )
-
-
-@routes.get("/example/<name>")
-def example_score(name: str) -> Response:
-    return Response(example.score(name), mimetype="application/mei+xml")

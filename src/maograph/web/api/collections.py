@@ -10,7 +10,7 @@ from flask import Blueprint, Response, render_template, request
 from maograph import decoding
 from maograph.formats import json_input, rdf_input, syntaxes
 from maograph.formats.rdf_input import Document
-from maograph.model.errors import BadSetting, UnsupportedFormat
+from maograph.model.errors import UnsupportedFormat
 from maograph.model.findings import Mends
 from maograph.model.kinds import BY_COLLECTION, KINDS, Kind
 from maograph.model.statements import Statement
@@ -20,7 +20,7 @@ from maograph.services.permissions import Action, require
 from maograph.web import negotiation, responses
 from maograph.web.api import objects
 from maograph.web.container import Container
-from maograph.web.context import body, caller, flag, object_document, workspace
+from maograph.web.context import body, caller, flag, object_document, whole_number, workspace
 from maograph.web.problems import findings_json
 
 routes = Blueprint("collections", __name__)
@@ -62,7 +62,7 @@ def _create(kind: Kind) -> Response:
 
 def _list(kind: Kind) -> Response:
     preferred = _preferred()
-    number = _page_number()
+    number = whole_number("page", request.args.get("page"))
     asked_in_url = "iris" in request.args or number is not None
     iris_only = flag("iris") if asked_in_url else OA.PreferContainedIRIs.value in preferred
     container = Container(workspace(), caller(), kind, iris_only=iris_only, number=number or 0)
@@ -88,13 +88,6 @@ def _preferred() -> set[str]:
     includes = re.findall(r'include\s*=\s*(?:"([^"]*)"|([^\s;,]+))', request.headers.get("Prefer", ""), re.I)
     known = (LDP.PreferMinimalContainer, OA.PreferContainedIRIs, OA.PreferContainedDescriptions)
     return {iri for include in includes for iri in " ".join(include).split()} & {term.value for term in known}
-
-
-def _page_number() -> int | None:
-    given = request.args.get("page")
-    if given is not None and not re.fullmatch(r"[0-9]{1,12}", given):
-        raise BadSetting(f"page must be a whole number from 0, not {given!r}.")
-    return None if given is None else int(given)
 
 
 def _statements(document: dict[str, object]) -> list[Statement]:

@@ -7,12 +7,14 @@ from flask import Blueprint, Response, request
 from maograph.formats import json_output, syntaxes
 from maograph.formats.json_output import Json
 from maograph.model.errors import BadSetting, Gone, NotFound
-from maograph.model.kinds import KINDS
+from maograph.model.kinds import KINDS, SELECTION
 from maograph.model.vocabulary import LDP
 from maograph.services import object_read, object_write
 from maograph.services.object_read import Shown
 from maograph.services.permissions import Action, require
+from maograph.services.resolving import Place
 from maograph.web import negotiation, pages, responses
+from maograph.web.api import evidence
 from maograph.web.context import caller, flag, object_document, workspace
 from maograph.web.problems import findings_json
 
@@ -41,9 +43,7 @@ def describe() -> Response:
     if request.method in ("PUT", "DELETE"):
         return _write(iri)
     name = request.args.get("format")
-    return present(
-        object_read.get(workspace(), caller(), iri), syntaxes.named(name).media_type if name else None
-    )
+    return _read(iri, (name and (responses.EXCERPTS.get(name) or syntaxes.named(name).media_type)) or None)
 
 
 def _requested_iri() -> str:
@@ -65,15 +65,26 @@ def _read_by_suffix(iri: str) -> Response:
     if request.method == "OPTIONS":
         return _with_methods(Response())
     try:
-        return present(object_read.get(workspace(), caller(), iri))
+        return _read(iri, None)
     except NotFound as absence:
         stem, _, suffix = iri.rpartition(".")
         syntax = syntaxes.by_suffix(f"name.{suffix}")
-        if isinstance(absence, Gone) or not (syntax or suffix == "html"):
+        media_type = (
+            syntax.media_type if syntax else {"html": negotiation.HTML, **responses.EXCERPTS}.get(suffix)
+        )
+        if isinstance(absence, Gone) or media_type is None:
             raise
-    return present(
-        object_read.get(workspace(), caller(), stem), syntax.media_type if syntax else negotiation.HTML
-    )
+    return _read(stem, media_type)
+
+
+def _read(iri: str, media_type: str | None) -> Response:
+    shown = object_read.get(workspace(), caller(), iri)
+    excerpts = list(responses.EXCERPTS.values())
+    if media_type is None and shown.record.kind == SELECTION:
+        media_type = negotiation.choose([*negotiation.RDF_TYPES, negotiation.HTML, *excerpts])
+    if media_type and media_type in excerpts:
+        return evidence.cutting(Place(references=[iri]), media_type)
+    return present(shown, media_type)
 
 
 def _write(iri: str) -> Response:

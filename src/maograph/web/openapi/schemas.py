@@ -17,6 +17,10 @@ def _list(items: Json, least: int = 0) -> Json:
     return {"type": "array", "items": items, "minItems": least}
 
 
+def _listing(item: Json) -> Json:
+    return _object("total", "items", total=_COUNT, items=_list(item))
+
+
 def _kind(*required: str, **properties: Json) -> Json:
     return {"allOf": [reference("Object"), _object(*required, **properties)]}
 
@@ -79,6 +83,46 @@ SCHEMAS = {
         selections=_list(_IRI),
         observation=_OPTIONAL_TEXT,
         warnings=_FINDINGS,
+    ),
+    "Source": _object(
+        *("id", "name", "title", "kind", "media_type"),
+        **dict.fromkeys(("id", "name", "title", "kind", "media_type"), _TEXT),
+        **dict.fromkeys(("checksum", "work", "version", "copy", "mei", "aligned_with"), _OPTIONAL_TEXT),
+        **{name: {"type": ["number", "null"]} for name in ("bars", "width", "height", "duration")},
+        pages=_list(_IRI),
+    ),
+    "Sources": _listing(reference("Source")),
+    "Resolution": _object(
+        *("source", "elements", "spans"),
+        source=_IRI,
+        registered={"type": "boolean"},
+        elements=_list(_TEXT),
+        spans=_list(_object("type", "source", type=_TEXT, source=_IRI, reference=_IRI)),
+        ema=_OPTIONAL_TEXT,
+        text=_OPTIONAL_TEXT,
+    ),
+    "Hits": _listing(
+        _object(
+            *("id", "type", "chain"),
+            id=_IRI,
+            chain=_list(_TEXT, 1),
+            across={"type": "boolean"},
+            **dict.fromkeys(("type", "label", "text", "creator", "created", "layer"), _OPTIONAL_TEXT),
+        )
+    ),
+    "Views": _object(
+        scores=_list(_object(source=_IRI, svg=_IRI, mei=_IRI)),
+        images=_list(_IRI),
+        clips=_list(_IRI),
+        texts=_list(_TEXT),
+    ),
+    "Drifts": _listing(
+        _object(
+            *("object", "reference", "status"),
+            status={"enum": ["gone", "changed"]},
+            **dict.fromkeys(("object", "reference", "now"), _TEXT),
+            **dict.fromkeys(("was", "repair", "outcome"), _OPTIONAL_TEXT),
+        )
     ),
     "Deleted": _object("deleted", deleted=_list(_IRI)),
     "Finding": _object(

@@ -1,0 +1,103 @@
+"""Fetches one URL. For a request that came over HTTP, only from the public internet or a listed host."""
+
+import http.client
+import ipaddress
+import socket
+import time
+import urllib.request
+from collections.abc import Collection
+from typing import Any
+from urllib.parse import quote
+
+from maograph.model.errors import EndpointFailed, Forbidden, TooLarge
+from maograph.services.source_intake import Offer
+from maograph.settings import MEGABYTE, Settings
+
+_LONGEST = 20 * 60
+
+
+def offer(url: str, settings: Settings, *, guarded: bool = False) -> Offer:
+    """An image service need not answer at its own address, so its info.json is tried too."""
+    try:
+        content, _ = fetch(url, settings, guarded=guarded)
+    except EndpointFailed as failure:
+        try:
+            content, _ = fetch(f"{url.rstrip('/')}/info.json", settings, guarded=guarded)
+        except EndpointFailed:
+            raise failure from None
+    return Offer(name=url, content=content, url=url)
+
+
+def fetch(url: str, settings: Settings, *, accept: str = "*/*", guarded: bool = False) -> tuple[bytes, str]:
+    """The content, and the URL that it was found at after any redirects."""
+    opener = _opener(settings.fetch_private_hosts if guarded else None)
+    content, deadline = bytearray(), time.monotonic() + _LONGEST
+    try:
+        request = urllib.request.Request(quote(url, safe="%/:?#[]@!$&'()*+,;="), headers={"Accept": accept})
+        with opener.open(request, timeout=settings.query_timeout) as response:
+            while chunk := response.read1(MEGABYTE):
+                content += chunk
+                if len(content) > settings.max_import_mb * MEGABYTE:
+                    raise TooLarge(
+                        f"{url} is larger than {settings.max_import_mb} MB (MAOGRAPH_MAX_IMPORT_MB)."
+                    )
+                if time.monotonic() > deadline:
+                    raise TimeoutError("it is taking too long")
+            if response.length:
+                raise EndpointFailed(f"Cannot fetch {url}: the answer was cut off.")
+            return bytes(content), response.url
+    except (OSError, ValueError, http.client.HTTPException) as error:
+        raise EndpointFailed(f"Cannot fetch {url}: {getattr(error, 'reason', error)}.") from None
+
+
+def _opener(private_hosts: Collection[str] | None) -> urllib.request.OpenerDirector:
+    """Only http and https, so that a redirect cannot lead to a local file."""
+    opener = urllib.request.OpenerDirector()
+    for handler in (
+        *((urllib.request.ProxyHandler(),) if private_hosts is None else ()),
+        _Handler(private_hosts),
+        urllib.request.HTTPRedirectHandler(),
+        urllib.request.HTTPDefaultErrorHandler(),
+        urllib.request.HTTPErrorProcessor(),
+        urllib.request.UnknownHandler(),
+    ):
+        opener.add_handler(handler)
+    return opener
+
+
+class _Handler(urllib.request.HTTPHandler, urllib.request.HTTPSHandler):
+    def __init__(self, private_hosts: Collection[str] | None) -> None:
+        super().__init__()
+        self._private_hosts = private_hosts
+
+    def do_open(self, http_class: Any, req: urllib.request.Request, **arguments: Any) -> Any:
+        def connection(*given: Any, **named: Any) -> Any:
+            made = http_class(*given, **named)
+            if self._private_hosts is not None:
+                made._create_connection = self._connect
+            return made
+
+        return super().do_open(connection, req, **arguments)
+
+    def _connect(self, place: tuple[str, int], *arguments: Any) -> socket.socket:
+        """Connects to the very address that was checked, since a second look-up could give another."""
+        host, port = place
+        addresses = [str(found[4][0]) for found in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)]
+        listed = {host.lower(), f"{host.lower()}:{port}"} & {
+            entry.lower() for entry in self._private_hosts or ()
+        }
+        if not listed and not all(map(is_public, addresses)):
+            raise Forbidden(
+                f"{host} is a private address. An admin can allow it with MAOGRAPH_FETCH_PRIVATE_HOSTS."
+            )
+        for address in addresses[:-1]:
+            try:
+                return socket.create_connection((address, port), *arguments)
+            except OSError:
+                continue
+        return socket.create_connection((addresses[-1], port), *arguments)
+
+
+def is_public(text: str) -> bool:
+    address = ipaddress.ip_address(text.partition("%")[0])
+    return (getattr(address, "ipv4_mapped", None) or address).is_global and not address.is_multicast

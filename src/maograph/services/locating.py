@@ -1,0 +1,66 @@
+"""The step of the write path that places each reference in its source, and remembers what it meant."""
+
+from dataclasses import replace
+
+from pyoxigraph import NamedNode
+
+from maograph.evidence import drift
+from maograph.evidence.catalogue import Catalogue
+from maograph.evidence.resolver import resolve
+from maograph.model import kinds, meanings
+from maograph.model.errors import BadReference
+from maograph.model.findings import Finding
+from maograph.model.meanings import Meaning
+from maograph.model.records import Record
+from maograph.model.vocabulary import MG, RDF
+
+
+class Locator:
+    def __init__(self, catalogue: Catalogue) -> None:
+        self.catalogue = catalogue
+        # An import reports a bad reference and keeps it.
+        self.is_importing = False
+        # References that are to take what they name now as their meaning.
+        self.accepted: set[tuple[NamedNode, str]] = set()
+        self._findings: dict[NamedNode, tuple[list[Finding], list[Finding]]] = {}
+
+    def findings(self, iri: NamedNode) -> tuple[list[Finding], list[Finding]]:
+        """The violations and the warnings."""
+        return self._findings.get(iri, ([], []))
+
+    def located(self, record: Record, held: Record | None) -> Record:
+        if record.kind is None:
+            return replace(record, notes=record.notes or (held.notes if held else {}))
+        remembered, had = meanings.of(held), meanings.references(held) if held else {}
+        found: dict[str, Meaning] = {}
+        refused, doubtful = self._findings[record.iri] = [], []
+        for iri, (_, link, _) in meanings.references(record).items():
+            before = None if (record.iri, iri) in self.accepted else remembered.get(iri)
+            meaning: Meaning | None
+            try:
+                meaning = self._meaning(iri, before)
+            except BadReference as error:
+                # A W3C selector may be in a language that others understand and we do not.
+                is_new_link = iri not in had and link != RDF.value and not self.is_importing
+                finding = Finding(object=record.iri.value, property=link.value, message=str(error), value=iri)
+                (refused if is_new_link else doubtful).append(finding)
+                meaning = before
+            if meaning and (meaning.spans or meaning.identity):
+                found[iri] = meaning
+        statements = meanings.with_spans(record, found) if self._has_own_spans(record) else record.statements
+        return replace(record, statements=statements, notes=meanings.noted(found))
+
+    def _meaning(self, iri: str, before: Meaning | None) -> Meaning:
+        """A reference that has drifted keeps its old place until somebody repairs or accepts it."""
+        resolved = resolve(self.catalogue, iri)
+        if before is None or before.identity is None or drift.is_same(before.identity, resolved):
+            return Meaning(resolved.spans, drift.identity(resolved))
+        is_medium = resolved.registered is not None and resolved.score is None
+        return Meaning(resolved.spans, before.identity) if is_medium else before
+
+    def _has_own_spans(self, record: Record) -> bool:
+        """An export may come from a store that had sources which this one lacks. Its spans are then kept."""
+        unknown = any(self.catalogue.find(source.value) is None for source in record.values(MG.source))
+        return record.kind == kinds.SELECTION and not (
+            self.is_importing and unknown and record.values(MG.span)
+        )

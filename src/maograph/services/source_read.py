@@ -1,0 +1,75 @@
+"""Reading the catalogue of sources."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from maograph.evidence.catalogue import Catalogue
+from maograph.evidence.recognition import MEI
+from maograph.model import sources
+from maograph.model.errors import NotFound
+from maograph.services.workspace import Workspace
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """`copy` is where the kept file is served, and `mei` where a score is served as MEI."""
+
+    id: str
+    name: str
+    title: str
+    kind: str
+    media_type: str
+    checksum: str | None
+    work: str | None
+    version: str | None
+    copy: str | None
+    mei: str | None
+    bars: int | None
+    width: float | None
+    height: float | None
+    duration: float | None
+    # The images that a score's zones are on, or a manifest's canvases.
+    pages: list[str]
+    # For a recording with a bar-time table, the score whose bars it counts.
+    aligned_with: str | None
+
+
+def presented(catalogue: Catalogue, source: sources.Source) -> Source:
+    same = ("name", "title", "kind", "media_type", "work", "version", "bars", "width", "height", "duration")
+    return Source(
+        id=source.iri,
+        checksum=source.checksum and f"sha256:{source.checksum}",
+        copy=catalogue.copy_url(source),
+        mei=catalogue.mei_url(source),
+        pages=[page.canvas or page.image or "" for page in source.pages],
+        aligned_with=source.bar_times.score if source.bar_times else None,
+        **{name: getattr(source, name) for name in same},
+    )
+
+
+def every(workspace: Workspace) -> list[Source]:
+    catalogue = workspace.catalogue
+    listed = sorted(catalogue.sources.values(), key=lambda s: (s.work or "", s.version or "", s.name))
+    return [presented(catalogue, source) for source in listed]
+
+
+def registered(catalogue: Catalogue, iri_or_name: str) -> sources.Source:
+    named = (s for s in catalogue.sources.values() if iri_or_name in (s.name, s.name + s.suffix))
+    if source := catalogue.find(iri_or_name) or next(named, None):
+        return source
+    raise NotFound(f"No source {iri_or_name} is registered. `maograph source add` registers one.")
+
+
+def get(workspace: Workspace, iri_or_name: str) -> Source:
+    return presented(workspace.catalogue, registered(workspace.catalogue, iri_or_name))
+
+
+def kept_copy(workspace: Workspace, file_name: str) -> tuple[Path, str, str]:
+    """Its path, media type and checksum."""
+    catalogue = workspace.catalogue
+    url = f"{catalogue.base}sources/{file_name}"
+    if source := catalogue.find(url):
+        is_conversion = url == catalogue.mei_url(source) and source.suffix != ".mei"
+        if checksum := source.mei if is_conversion else source.checksum:
+            return workspace.copies.path(checksum), MEI if is_conversion else source.media_type, checksum
+    raise NotFound(f"There is no kept copy {file_name}.")

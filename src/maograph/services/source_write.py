@@ -1,0 +1,262 @@
+"""Registering, replacing and removing sources. References already stored are placed in the same commit."""
+
+import itertools
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
+from urllib.parse import unquote
+
+from pyoxigraph import Literal, NamedNode
+
+from maograph.evidence.catalogue import Catalogue
+from maograph.model import references, sources
+from maograph.model.actors import Actor
+from maograph.model.addresses import slug
+from maograph.model.errors import BadSetting, Conflict, NotFound, Unreadable, UnsupportedFormat
+from maograph.model.mending import looks_like_iri
+from maograph.model.records import Imported, Record, now
+from maograph.model.sources import BarTimes, Source
+from maograph.model.statements import Statements
+from maograph.model.vocabulary import DC, DCT, MG, RDF, RDFS
+from maograph.services import checking, progress, source_read
+from maograph.services.object_read import as_iri
+from maograph.services.permissions import Action, require
+from maograph.services.source_intake import Examined, Offer, Particulars, examine
+from maograph.services.workspace import Workspace
+from maograph.services.write_path import Change, writing
+from maograph.store.kept_files import checksum
+
+_DESCRIBING = (RDFS.label, DCT.title, DC["format"], MG.checksum, MG.work, MG.version, MG.copy)
+_MOST_IDS_NAMED = 5
+
+
+@dataclass(kw_only=True)
+class Registration:
+    """`located` counts the stored objects whose spans changed."""
+
+    sources: list[source_read.Source] = field(default_factory=list)
+    created: int = 0
+    located: int = 0
+    warnings: list[str] = field(default_factory=list)
+
+
+def add(
+    workspace: Workspace, actor: Actor | None, offers: Sequence[Offer], given: Particulars
+) -> Registration:
+    """All or nothing. A file offered under the IRI of a registered source replaces that one's copy."""
+    actor = require(workspace, actor, Action.REGISTER)
+    if len(offers) > 1 and (given.iri or given.title or given.bar_times):
+        raise BadSetting("An IRI, a title or a bar-time table is for one source, so give one file.")
+    done, examined = Registration(), []
+    for offer in progress.track("Reading", offers):
+        try:
+            examined.append(examine(workspace, offer, given.schema))
+        except UnsupportedFormat as error:
+            if not offer.incidental:
+                raise
+            done.warnings.append(f"Left out: {error}")
+    if not examined:
+        raise NotFound("There is no score, text, image or recording there.")
+    with writing(workspace, actor) as change, ExitStack() as undo:
+        registered = [
+            _register(change, one, given, done, undo) for one in progress.track("Indexing", examined)
+        ]
+        _finish(change, registered, done)
+        undo.pop_all()
+    return done
+
+
+def describe(workspace: Workspace, actor: Actor | None, iri: str, given: Particulars) -> Registration:
+    """Changes a source's title, work, version or bar-time table."""
+    with writing(workspace, require(workspace, actor, Action.REGISTER)) as change:
+        source = _described(change, source_read.registered(change.locator.catalogue, iri), given)
+        _put(change, source)
+        _finish(change, [source], done := Registration())
+    return done
+
+
+def remove(workspace: Workspace, actor: Actor | None, iri: str) -> None:
+    """References into it stay, with the places that they had."""
+    with writing(workspace, require(workspace, actor, Action.REGISTER)) as change:
+        source = source_read.registered(workspace.catalogue, iri)
+        if recordings := workspace.catalogue.recordings(source.iri):
+            raise Conflict(
+                f"The bar-time table of {recordings[0].iri} counts this score's bars. Remove that first."
+            )
+        change.delete(change.held(NamedNode(source.iri)) or Record(NamedNode(source.iri), Statements()))
+        change.commit()
+        workspace.graph.flush()
+        in_use = {
+            key for other in workspace.catalogue.sources.values() for key in (other.checksum, other.mei)
+        }
+        for key in {source.checksum, source.mei} - in_use:
+            if key:
+                workspace.copies.discard(key)
+
+
+def _register(
+    change: Change, examined: Examined, given: Particulars, done: Registration, undo: ExitStack
+) -> Source:
+    offer, recognised, catalogue = examined.offer, examined.recognised, change.locator.catalogue
+    keys = [
+        None if content is None else _keep(change.workspace, content, undo)
+        for content in (offer.content, examined.mei)
+    ]
+    iri, name, held = _identify(catalogue, examined, given, keys[0])
+    if held is None and not (given.iri or offer.url or recognised.iri) and name != _stem(offer.name):
+        done.warnings.append(
+            f"{offer.name}: Another source has this name. To replace that one, give its IRI."
+        )
+    source = Source(
+        iri=iri,
+        name=name,
+        suffix=recognised.suffix,
+        kind=recognised.kind,
+        media_type=recognised.media_type,
+        title=(held and held.title)
+        or _text(recognised.title or "")
+        or PurePosixPath(unquote(offer.name)).name,
+        checksum=keys[0],
+        mei=keys[1],
+        **recognised.particulars,
+    )
+    if held:
+        if held.kind != source.kind:
+            raise Conflict(
+                f"{iri} is a source of the kind {held.kind!r}, and {offer.name} is {source.kind!r}."
+            )
+        source = replace(source, work=held.work, version=held.version, bar_times=held.bar_times)
+    source = _described(change, _indexed(catalogue, source, examined), given)
+    _put(change, source)
+    done.created += held is None
+    done.warnings += [f"{offer.name}: {warning}" for warning in examined.warnings]
+    return source
+
+
+def _keep(workspace: Workspace, content: bytes, undo: ExitStack) -> str:
+    key = checksum(content)
+    if not workspace.copies.path(key).exists():
+        workspace.copies.keep(key, content)
+        undo.callback(workspace.copies.discard, key)
+    return key
+
+
+def _stem(name: str) -> str:
+    return slug(PurePosixPath(unquote(name.partition("?")[0]).removesuffix("/info.json")).stem) or "source"
+
+
+def _identify(
+    catalogue: Catalogue, examined: Examined, given: Particulars, key: str | None
+) -> tuple[str, str, Source | None]:
+    """Its IRI, its name, and the source that it replaces."""
+    stated, stem = given.iri or examined.recognised.iri or examined.offer.url, _stem(examined.offer.name)
+    suffix, folder = examined.recognised.suffix, f"{catalogue.base}sources/"
+    if stated and "#" in stated:
+        raise BadSetting(f"A source's IRI has no fragment, and {stated} does.")
+    iri = stated and references.source_of(as_iri(stated.replace(" ", "%20"))).value
+    by_name = {source.name: source for source in catalogue.sources.values()}
+    if iri and (held := catalogue.find(iri)):
+        return held.iri, held.name, held
+    if iri and iri.startswith(catalogue.base):
+        stem = iri.removeprefix(folder).removesuffix(suffix)
+        if iri != f"{folder}{slug(stem)}{suffix}" or stem in by_name:
+            raise BadSetting(
+                f"In this store, the IRI of this source must be like {folder}NAME{suffix}, with a new NAME."
+            )
+    for name in itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2))):
+        if name not in by_name:
+            return iri or f"{folder}{name}{suffix}", name, None
+        if not iri and by_name[name].checksum == key:
+            return by_name[name].iri, name, by_name[name]
+    raise AssertionError("unreachable")
+
+
+def _indexed(catalogue: Catalogue, source: Source, examined: Examined) -> Source:
+    if source.kind not in ("score", "text"):
+        return source
+    try:
+        indexed = catalogue.shelf.indexed(source)
+    except Unreadable as error:
+        raise Unreadable(f"{examined.offer.name}: {error}") from None
+    if repeated := indexed.score.outline.repeated_ids():
+        named = ", ".join(repeated[:_MOST_IDS_NAMED]) + ", ..." * (len(repeated) > _MOST_IDS_NAMED)
+        examined.warnings.append(
+            f"Some ids are used twice, and name the first element that has them: {named}"
+        )
+    if source.kind == "score" and not indexed.score.bars:
+        if examined.recognised.to_convert and not indexed.score.unbarred:
+            raise Unreadable(f"{examined.offer.name}: The engraver found no music in it.")
+        examined.warnings.append("It has no bars, so it can be addressed by ids only.")
+    return replace(
+        source, bars=len(indexed.score.bars) if source.kind == "score" else None, pages=indexed.pages
+    )
+
+
+def _text(text: str) -> str:
+    return text.encode(errors="replace").decode().strip()
+
+
+def _described(change: Change, source: Source, given: Particulars) -> Source:
+    said = {
+        key: _text(value) or None for key in ("work", "version") if (value := getattr(given, key)) is not None
+    }
+    source = replace(source, title=_text(given.title or "") or source.title, **said)  # type: ignore[arg-type]
+    if (rows := given.table()) is not None:
+        catalogue = change.locator.catalogue
+        score = source_read.registered(catalogue, given.score or "")
+        if source.kind not in ("audio", "video") or not score.bars:
+            raise BadSetting("A bar-time table ties a recording to a score that has bars.")
+        source = replace(source, bar_times=BarTimes(score=score.iri, movement=given.movement, rows=rows))
+        catalogue.aligned(source)
+    return source
+
+
+def _put(change: Change, source: Source) -> None:
+    iri, catalogue = NamedNode(source.iri), change.locator.catalogue
+    held = change.held(iri)
+    if held and held.kind:
+        raise Conflict(f"{source.iri} is an object of this store, so it cannot be a source.")
+    registered = held if held and sources.NOTE in held.notes else None
+    if registered and registered.notes[sources.NOTE] == source.stored():
+        return
+    if registered:
+        require(change.workspace, change.actor, Action.CHANGE, registered)
+    statements = Statements(
+        s for s in (held.statements if held else ()) if s.subject != iri or s.predicate not in _DESCRIBING
+    )
+    statements.add(iri, RDF.type, MG.Source)
+    statements.add(iri, DCT.title, Literal(source.title))
+    statements.add(iri, DC["format"], Literal(source.media_type))
+    if source.checksum:
+        statements.add(iri, MG.checksum, Literal(f"sha256:{source.checksum}"))
+        statements.add(iri, MG.copy, NamedNode(catalogue.copy_url(source) or ""))
+    for predicate, name in ((MG.work, source.work), (MG.version, source.version)):
+        if name:
+            statements.add(iri, predicate, as_iri(name) if looks_like_iri(name) else Literal(name))
+    stamp = Imported(change.workspace.addresses.agent(change.actor).value, now().value, source.name, "")
+    change.put(
+        Record(iri, statements, registered.imported if registered else stamp, {sources.NOTE: source.stored()})
+    )
+    change.locator.catalogue = catalogue.with_source(source)
+
+
+def _finish(change: Change, registered: list[Source], done: Registration) -> None:
+    before, catalogue = change.workspace.catalogue, change.locator.catalogue
+    changed = [source for source in registered if before.sources.get(source.iri) != source]
+    tied = {iri for source in changed for iri in catalogue.tied_to(source)}
+    tied |= {iri for source in changed if (old := before.find(source.iri)) for iri in before.tied_to(old)}
+    pointing = (
+        {iri for iri, _ in change.workspace.graph.index().on(tied, change.view.graphs)} if tied else set()
+    )
+    records = [record for iri in sorted(pointing) if (record := change.held(NamedNode(iri)))]
+    done.located = sum(map(change.locate_again, progress.track("Locating", records)))
+    change.commit()
+    if drifted := checking.drifted(catalogue, records, tied):
+        done.warnings.append(
+            f"{len(drifted)} stored references are gone or name other music. See `maograph check`."
+        )
+    for recording in (r for source in changed for r in catalogue.recordings(source.iri)):
+        if catalogue.alignment(recording) is None:
+            done.warnings.append(f"The bar-time table of {recording.iri} no longer fits its score.")
+    done.sources = [source_read.presented(catalogue, source) for source in registered]

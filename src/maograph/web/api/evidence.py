@@ -1,0 +1,120 @@
+"""Musical places: `/resolve`, `/search`, `/excerpt` and `/check`."""
+
+from dataclasses import asdict
+from urllib.parse import urlencode
+
+from flask import Blueprint, Response, render_template, request
+
+from maograph.model.errors import BadSetting
+from maograph.services import checking, excerpts, resolving, searching, source_read
+from maograph.services.resolving import Place
+from maograph.web import negotiation, responses
+from maograph.web.context import caller, flag, whole_number, workspace
+
+routes = Blueprint("evidence", __name__)
+
+_JSON = "application/json"
+_PLACE = ("ref", "source", "bars", "movement", "staves")
+_WORDS = ("source", "bars", "staves", "t", "xywh", "q", "kind", "creator", "layer", "across")
+_FORMATS = {"json": _JSON, **responses.EXCERPTS}
+
+
+def _text(name: str) -> str | None:
+    return request.args.get(name, "").strip() or None
+
+
+def _only(*known: str) -> None:
+    """A mistyped parameter would otherwise widen a search without a word."""
+    for name in request.args:
+        if name not in known:
+            raise BadSetting(f"There is no parameter {name!r} here. There are: {', '.join(known)}.")
+        if name != "ref" and len(request.args.getlist(name)) > 1:
+            raise BadSetting(f"Give {name!r} once.")
+
+
+def _place() -> Place:
+    return Place(
+        references=[ref for ref in request.args.getlist("ref") if ref],
+        movement=whole_number("movement", _text("movement")),
+        **{name: _text(name) for name in ("source", "bars", "staves")},
+    )
+
+
+@routes.get("/resolve")
+def resolve() -> Response:
+    _only(*_PLACE)
+    return responses.as_json(asdict(resolving.resolution(workspace(), caller(), _place())))
+
+
+@routes.get("/search")
+def search() -> Response:
+    _only(*_WORDS, "ref", "movement", "page", "limit")
+    place, number = _place(), whole_number("page", _text("page")) or 0
+    query = searching.Query(
+        ref=place.references,
+        movement=place.movement,
+        page=number,
+        limit=whole_number("limit", _text("limit")),
+        **{name: _text(name) for name in _WORDS},
+    )
+    hits = searching.search(workspace(), caller(), query)
+    kept = [(name, value) for name, value in request.args.items(multi=True) if name != "page"]
+    turns = {"prev": number - 1 if number else None, "next": number + 1 if hits.has_more else None}
+    links = {
+        name: f"search?{urlencode([*kept, ('page', page)])}"
+        for name, page in turns.items()
+        if page is not None
+    }
+    if negotiation.best([_JSON, negotiation.HTML]) == negotiation.HTML:
+        sources = source_read.every(workspace())
+        return responses.tagged(
+            Response(render_template("search.html", hits=hits, query=query, links=links, sources=sources))
+        )
+    absolute = {name: workspace().addresses.base + link for name, link in links.items()}
+    return responses.tagged(
+        responses.as_json({"total": hits.total, "items": list(map(asdict, hits.items)), **absolute})
+    )
+
+
+@routes.get("/excerpt")
+def excerpt() -> Response:
+    _only(*_PLACE, "format", "all_staves")
+    if (name := _text("format")) not in (None, *_FORMATS):
+        raise BadSetting(f"format is one of: {', '.join(_FORMATS)}.")
+    media_type = _FORMATS[name] if name else negotiation.choose(list(_FORMATS.values()))
+    if media_type != _JSON:
+        return cutting(_place(), media_type)
+    views = excerpts.views(workspace(), caller(), _place())
+    kept = [
+        (name, value) for name, value in request.args.items(multi=True) if name not in ("format", "source")
+    ]
+    route = f"{workspace().addresses.base}excerpt?"
+    scores = [
+        {"source": score}
+        | {
+            name: route + urlencode([*kept, ("source", score), ("format", name)])
+            for name in responses.EXCERPTS
+        }
+        for score in views.scores
+    ]
+    return responses.tagged(responses.as_json(asdict(views) | {"scores": scores}))
+
+
+def cutting(place: Place, media_type: str) -> Response:
+    engraved = media_type == responses.EXCERPTS["svg"]
+    content = excerpts.cut(workspace(), caller(), place, engraved=engraved, all_staves=flag("all_staves"))
+    response = Response(content, mimetype=media_type, headers={"Content-Security-Policy": responses.INERT})
+    return responses.tagged(response)
+
+
+@routes.route("/check", methods=["GET", "POST"])
+def check() -> Response:
+    if request.method == "POST":
+        _only("source", "repair", "accept")
+        found = checking.mend(
+            workspace(), caller(), _text("source"), repair=flag("repair"), accept=flag("accept")
+        )
+    else:
+        _only("source")
+        found = checking.check(workspace(), caller(), _text("source"))
+    return responses.as_json({"total": len(found), "items": list(map(asdict, found))})

@@ -1,0 +1,1 @@
+"""The OpenAPI description of the routes. A test holds the two together."""

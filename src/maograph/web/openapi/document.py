@@ -1,0 +1,214 @@
+"""The whole document, and the routes of the graph itself."""
+
+from importlib.metadata import version
+
+from maograph.formats import syntaxes
+from maograph.model.kinds import KINDS, Kind
+from maograph.web.openapi import evidence
+from maograph.web.openapi.parts import json_of, operation, parameter
+from maograph.web.openapi.schemas import SCHEMAS, Json, reference
+
+_PROBLEMS = {
+    400: "Unreadable, or a parameter is wrong.",
+    401: "No token, or an unknown one.",
+    403: "Not allowed.",
+    404: "Not found.",
+    406: "Not available in a format that was asked for.",
+    409: "Still referred to, or in conflict with what is held.",
+    410: "Deleted.",
+    412: "Changed since it was read.",
+    413: "Over a size limit.",
+    415: "The Content-Type is not one that is read.",
+    422: "Breaks a rule (see `violations`), or a reference names nothing.",
+    502: "Another server failed.",
+    503: "A query or an engraving passed its time, memory or size limit, or the store cannot be written.",
+}
+_READ, _WRITE = (400, 401, 404, 406), (400, 401, 403, 413, 415, 422, 503)
+_QUERY = (400, 401, 403, 406, 413, 502, 503)
+_RDF: Json = {syntax.media_type: {} for syntax in syntaxes.SYNTAXES}
+_TABLES: Json = {
+    name: {}
+    for name in (
+        *("application/sparql-results+json", "application/sparql-results+xml"),
+        *("text/csv", "text/tab-separated-values", "text/html"),
+    )
+}
+
+
+def _rdf(schema: str) -> Json:
+    return {**_RDF, "application/ld+json": {"schema": reference(schema)}, **json_of(schema)}
+
+
+def _object(schema: str, address: Json, *reading: Json) -> Json:
+    if_match = parameter("If-Match", "An ETag that the object must still have.", "header")
+    cascade = parameter("cascade", "Also delete all that rests on the object.", kind="boolean")
+    changes = (404, 409, 410, 412)
+    shown: dict[int, Json] = {200: _rdf(schema) | {"text/html": {}}, 304: {}}
+    return {
+        "get": operation("Read it", shown, (*_READ, 410), address, *reading),
+        "put": operation(
+            "Replace it",
+            {200: _rdf(schema)},
+            (*_WRITE, *changes),
+            address,
+            if_match,
+            body=_rdf(schema),
+            token=True,
+        ),
+        "delete": operation(
+            "Delete it",
+            {200: json_of("Deleted"), 204: {}},
+            (400, 401, 403, 503, *changes),
+            address,
+            if_match,
+            cascade,
+            token=True,
+        ),
+    }
+
+
+def _collection(kind: Kind) -> Json:
+    listing = operation(
+        f"List {kind.name}s, oldest first",
+        {200: _rdf("Container") | {"text/html": {}}, 304: {}},
+        _READ,
+        parameter("page", "One page, counted from 0.", kind="integer"),
+        parameter("iris", "IRIs instead of whole objects.", kind="boolean"),
+        parameter("Prefer", "As in the Web Annotation Protocol.", "header"),
+    )
+    slug = parameter("Slug", "A wish for the last part of the IRI.", "header")
+    creation = operation("Create one", {201: _rdf(kind.name)}, _WRITE, slug, body=_rdf(kind.name), token=True)
+    name = parameter(
+        "name", "With `.jsonld`, `.ttl`, `.nt`, `.rdf`, `.html`, or for a Selection `.svg` or `.mei`.", "path"
+    )
+    return {
+        f"/{kind.collection}/": {"get": listing, "post": creation},
+        f"/{kind.collection}/{{name}}": _object(kind.name, name),
+    }
+
+
+def _sparql() -> Json:
+    dataset = [
+        parameter(f"{role}-graph-uri", "Overrides FROM.", kind="array") for role in ("default", "named")
+    ]
+    using = [parameter(f"{role}-graph-uri", "As USING.", kind="array") for role in ("using", "using-named")]
+    chosen = parameter("format", "json, xml, csv, tsv or an RDF format, instead of Accept.")
+    bodies: Json = {
+        name: {}
+        for name in (
+            "application/sparql-query",
+            "application/sparql-update",
+            "application/x-www-form-urlencoded",
+        )
+    }
+    query = parameter("query", "Without one, the service description.")
+    name = parameter(
+        "name", "With `.rq` for the SPARQL itself. Its parameters go in the query string.", "path"
+    )
+    return {
+        "/sparql": {
+            "get": operation("Query", {200: _TABLES | _RDF}, _QUERY, query, chosen, *dataset),
+            "post": operation(
+                "Query, or update as an admin",
+                {200: _TABLES | _RDF, 204: {}},
+                (*_QUERY, 409, 415, 422),
+                *dataset,
+                *using,
+                body=bodies,
+            ),
+        },
+        "/queries/": {
+            "get": operation(
+                "List the library's questions", {200: {"application/json": {}, "text/html": {}}}, (406,)
+            )
+        },
+        "/queries/{name}": {
+            "get": operation("Ask one", {200: _TABLES | {"text/plain": {}}}, (*_QUERY, 404), name, chosen)
+        },
+    }
+
+
+def _exchange() -> Json:
+    syntax = parameter("format", f"One of: {syntaxes.NAMES}.")
+    layer = parameter("layer", "A layer's name or IRI.")
+    upload = (
+        syntax,
+        parameter("base", "Where the file was published."),
+        parameter("name", "Its name, for messages."),
+    )
+    flags = (
+        parameter("skip_invalid", "Import the rest if some objects break a rule.", kind="boolean"),
+        parameter("dry_run", "Report, and change nothing.", kind="boolean"),
+    )
+    source = parameter("source", "Only what rests on this source, and what that rests on.")
+    files: Json = {**_RDF, "application/gzip": {}}
+    verdict = {200: json_of("ValidationReport")}
+    return {
+        "/passages": {
+            "post": operation(
+                "Create parallel passages at once",
+                {201: json_of("Passage")},
+                _WRITE,
+                body=json_of("NewPassage"),
+                token=True,
+            )
+        },
+        "/validate": {
+            "get": operation("Validate the whole store, as an admin", verdict, (401, 403), token=True),
+            "post": operation("Validate a file", verdict, (400, 401, 413, 415), *upload, body=files),
+        },
+        "/import": {
+            "post": operation(
+                "Import a file",
+                {200: json_of("ImportReport")},
+                (*_WRITE, 404),
+                *upload,
+                layer,
+                *flags,
+                body=files,
+                token=True,
+            )
+        },
+        "/export": {"get": operation("Export the graph", {200: _RDF}, _READ, syntax, layer, source)},
+    }
+
+
+def _about() -> Json:
+    name = parameter("name", "Its name.", "path")
+    described: dict[int, Json] = {200: {**_RDF, "text/html": {}}}
+    plain: dict[int, Json] = {200: {"application/json": {}}}
+    return {
+        "/": {
+            "get": operation("Where everything is", {200: {"application/json": {}, "text/html": {}}}, (401,))
+        },
+        "/users/{name}": {"get": operation("A user", described, _READ, name)},
+        "/layers/{name}": {"get": operation("A layer", described, _READ, name)},
+        "/ontology": {"get": operation("The terms", described, (406,))},
+        "/shapes": {"get": operation("The rules, in SHACL", described, (406,))},
+        "/openapi.json": {"get": operation("This document", plain, ())},
+        "/health": {"get": operation("Whether the store answers", plain, (503,))},
+    }
+
+
+def document(base_url: str) -> Json:
+    paths = {path: item for kind in KINDS for path, item in _collection(kind).items()}
+    iri = parameter("iri", "The object's IRI, on any host.", required=True)
+    paths["/describe"] = _object("Object", iri, parameter("format", "An RDF format, instead of Accept."))
+    problem = {"application/problem+json": {"schema": reference("Problem")}}
+    return {
+        "openapi": "3.1.0",
+        "info": {
+            "title": "maograph",
+            "version": version("maograph"),
+            "description": "A Linked Data service for the Music Annotation Ontology.",
+        },
+        "servers": [{"url": base_url.removesuffix("/")}],
+        "paths": paths | _sparql() | _exchange() | evidence.paths() | _about(),
+        "components": {
+            "schemas": SCHEMAS,
+            "responses": {
+                str(status): {"description": text, "content": problem} for status, text in _PROBLEMS.items()
+            },
+            "securitySchemes": {scheme: {"type": "http", "scheme": scheme} for scheme in ("bearer", "basic")},
+        },
+    }
