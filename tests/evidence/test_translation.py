@@ -159,6 +159,7 @@ def test_a_pickup_is_counted_as_if_its_bar_were_full(graph, register, tmp_path):
 @pytest.mark.parametrize(
     "table",
     [
+        TABLE.replace("10;", "1.0E+01;"),
         TABLE.replace(";", "\t").replace("\n", "\r\n").encode("utf-16"),
         b"\xef\xbb\xbf" + TABLE.upper().replace(";", ", ").encode(),
         'My alignment\n\nNote;"Bar";"Time (s)"\nà;1;10,0\n;2;0:12\n;;\n;4;18\n;3,0;16\n'.encode("cp1252"),

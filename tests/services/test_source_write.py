@@ -254,3 +254,9 @@ def test_sources_move_with_a_rebase_and_spans_survive_an_export(graph, register,
         3,
         [],
     )
+
+
+@pytest.mark.parametrize("ending", ["\r", "\r\n", "  \n", "\n \n"])
+def test_humdrum_whatever_ends_its_lines(graph, register, ending):
+    kanon = register(KERN.replace("\n", ending), "k.krn")
+    assert places(graph.resolve(f"{kanon}#ema=1/1/@2")) == [(1, 2, 1, 4, [1])]

@@ -36,7 +36,7 @@ def search(words: tuple[str, ...], q: str | None, wants_json: bool, data: str | 
         click.echo(as_json(hits))
         return
     for hit in hits.items:
-        lines = [f"{hit.type}{' (in another version)' * hit.across}: {hit.id}", hit.label, hit.text]
+        lines = [f"{hit.type}{' (in another version)' if hit.across else ''}: {hit.id}", hit.label, hit.text]
         lines.append(f"found by: {' > '.join(hit.chain[:-1])}" if hit.chain[1:] else None)
         click.echo(printable("\n  ".join(" ".join(line.split()) for line in lines if line)))
-    say(f"{hits.total} found." + f" --page {query.page + 1} has more." * hits.has_more)
+    say(f"{hits.total} found." + (f" --page {query.page + 1} has more." if hits.has_more else ""))

@@ -92,15 +92,10 @@ def list_sources(wants_json: bool, data: str | None) -> None:
         listed = store.session.call(source_read.every)
     if wants_json:
         click.echo(as_json(listed))
-    for one in () if wants_json else listed:
-        click.echo(
-            printable(
-                "\t".join(
-                    " ".join(cell.split())
-                    for cell in (one.id, one.kind, one.work or "", one.version or "", one.title)
-                )
-            )
-        )
+        return
+    for one in listed:
+        cells = (one.id, one.kind, one.work or "", one.version or "", one.title)
+        click.echo(printable("\t".join(" ".join(cell.split()) for cell in cells)))
 
 
 @source.command()
@@ -132,14 +127,22 @@ def check(name: str | None, repair: bool, accept: bool, wants_json: bool, data: 
     remaining = [one for one in found if one.outcome is None]
     if wants_json:
         click.echo(as_json(found))
-    for one in () if wants_json else found:
-        lines = {"in": one.object, "was": one.was, "now": one.now, one.outcome or "repair": one.repair}
-        details = "".join(f"\n  {key}: {text}" for key, text in lines.items() if text)
-        click.echo(
-            printable(f"{one.status}{' (accepted)' * (one.outcome == 'accepted')}: {one.reference}{details}")
-        )
+    elif found:
+        click.echo(printable("\n".join(map(_described, found))))
     left, offered = Counter(one.status for one in remaining), sum(bool(one.repair) for one in remaining)
     summary = f"{left['gone']} gone, {left['changed']} changed, {len(found) - len(remaining)} mended."
     say(summary + (f" --repair would mend {offered}." if offered else ""))
     if remaining:
         raise click.exceptions.Exit(1)
+
+
+def _described(drift: checking.Drift) -> str:
+    details = {
+        "in": drift.object,
+        "was": drift.was,
+        "now": drift.now,
+        "repair": drift.repair,
+        "done": drift.outcome,
+    }
+    lines = [f"  {key}: {text}" for key, text in details.items() if text]
+    return "\n".join([f"{drift.status}: {drift.reference}", *lines])

@@ -16,7 +16,7 @@ from maograph.model.spans import Bars, Time
 
 _TIME_COLUMNS = ("start", "time", "seconds", "onset")
 _BAR_COLUMNS = ("measure", "bar")
-_BAR = re.compile(r"[0-9]{1,6}(?:\.[0-9]*)?")
+_NUMBER = re.compile(r"[0-9]{1,6}(?:\.[0-9]*)?(?:[eE][+-]?0?[0-6])?")
 # A span that ends on a barline, give or take a rounding, does not reach into the next bar.
 _SLIVER = 0.02
 
@@ -57,9 +57,9 @@ def _rows(
         if not any(cells):
             continue
         try:
-            if any(cells[width:]) or not _BAR.fullmatch(cells[bar]) or not cells[time]:
+            if any(cells[width:]) or not _NUMBER.fullmatch(cells[bar]) or not cells[time]:
                 raise IndexError
-            rows.append((references.seconds(cells[time]).start, float(cells[bar])))
+            rows.append((_seconds(cells[time]), float(cells[bar])))
         except (IndexError, BadReference):
             raise Unreadable(
                 f"line {number}: {line[:60]!r} is not a time in seconds and a bar number."
@@ -67,6 +67,10 @@ def _rows(
     if len({time for time, _ in rows}) < max(len(rows), 2):
         raise Unreadable("A bar-time table needs at least two rows, and no time twice.")
     return sorted(rows)
+
+
+def _seconds(cell: str) -> float:
+    return float(cell) if _NUMBER.fullmatch(cell) else references.seconds(cell).start
 
 
 @dataclass(frozen=True)
@@ -122,7 +126,7 @@ class Alignment:
         """A table counts a short bar as if it were full: a pickup starts late, a last bar ends early."""
         missing = max(float(1 - bar.length / bar.meter.length), 0)
         opens = bar.position == 1 or self._score.bar(bar.position - 1).movement != bar.movement
-        return bar.position + min(max(share - missing * opens, 0) / (1 - missing), 1)
+        return bar.position + min(max(share - (missing if opens else 0), 0) / (1 - missing), 1)
 
     def bars(self, time: Time) -> list[Bars]:
         stretches = _joined([(s.seconds, s.places) for s in self._segments], time.start, time.end)

@@ -77,11 +77,8 @@ def _of_element(score: Score, element: int, text: list[Text] | None = None) -> I
     is_event = first is not None and element in score.events
     what = first.content if first and is_event else f"{name} {_music(notation.notes_among(events))}"
     staves = list(spans[0].staves)
-    place = (
-        f"bar {bar.label}"
-        + f", beat {spans[0].start_beat:g}" * bool(first)
-        + "".join(f", staff {n}" for n in staves[:1])
-    )
+    beat = f", beat {spans[0].start_beat:g}" if first else ""
+    place = f"bar {bar.label}{beat}" + (f", staff {staves[0]}" if staves else "")
     return {
         "name": name,
         "what": what,

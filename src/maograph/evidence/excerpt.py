@@ -155,7 +155,8 @@ class Excerpt:
             inner.set(XML_ID, given := f"excerpt-{len(self._taken)}")
         if given:
             self._taken.add(given)
-            self.ids += [given] * (own in self._marked)
+            if own in self._marked:
+                self.ids.append(given)
 
     def _mend_pointers(self, root: Element) -> None:
         for position, measure in zip(self.measures, root.iter("{*}measure"), strict=True):

@@ -139,8 +139,9 @@ def _beats(bar: Bar, staff: int, chosen: Collection[Fraction]) -> str:
         return "@all"
     unit, ranges = bar.meter_of([staff]).beat, []
     for selected, run in groupby(sorted(present | set(chosen)), key=lambda onset: onset in chosen):
-        ends = [f"{float(1 + onset / unit):.4f}".rstrip("0").rstrip(".") for onset in run]
-        ranges += ["@" + "-".join(dict.fromkeys((ends[0], ends[-1])))] * selected
+        if selected:
+            beats = [f"{float(1 + onset / unit):.4f}".rstrip("0").rstrip(".") for onset in run]
+            ranges.append(f"@{beats[0]}-{beats[-1]}" if beats[1:] else f"@{beats[0]}")
     return "".join(ranges)
 
 

@@ -81,7 +81,8 @@ class Pointer:
             inside = outline.ends[element] <= outline.ends[last] and (
                 element == last or outline.ends[element] <= last
             )
-            whole += [element] * inside
+            if inside:
+                whole.append(element)
             element = outline.ends[element] if inside else element + 1
         return Pointed(whole, (outline.characters[first][0], outline.characters[last][1]))
 
@@ -89,7 +90,11 @@ class Pointer:
         start, *steps = data.split("/")
         if not all(re.fullmatch(r"[1-9][0-9]{0,8}", step) for step in steps) or not (start or steps):
             raise BadReference(f"element({data}) should look like element(/1/2/3).")
-        found = self._named(start) if start else [0] * (steps.pop(0) == "1")
+        if start:
+            found = self._named(start)
+        else:
+            root, *steps = steps
+            found = [0] if root == "1" else []
         for step in map(int, steps):
             found = [child for parent in found for child in self._outline.children(parent)[step - 1 : step]]
         return found

@@ -51,22 +51,23 @@ def recognise(content: bytes, max_mb: int, warnings: list[str]) -> Recognised:
         if inner.media_type == MUSICXML:
             inner.media_type, inner.suffix = MUSICXML.removesuffix("+xml"), ".mxl"
             return inner
-    text = xml.text_of(content, []).lstrip() if guess is None or "xml" in guess.mime else ""
+    noted: list[str] = []
+    text = xml.text_of(content, noted).lstrip() if guess is None or "xml" in guess.mime else ""
     if text.startswith("<"):
         return _xml(content, warnings)
+    warnings += noted
     if text.startswith("{"):
-        return _iiif(text)
-    if re.search(r"^(?:\*\*\w+\t)*\*\*(?:kern|mens)\b", text, re.MULTILINE):
-        title = re.search(r"^!!!OTL[^:\n]*:[ \t]*(.*\S)", text, re.MULTILINE)
-        music = "\n".join(filter(None, text.splitlines())) + "\n"
-        return Recognised(
-            kind="score",
-            media_type="text/x-humdrum",
-            suffix=".krn",
-            title=title and title[1],
-            to_convert=(music, "humdrum"),
+        return _iiif(text, warnings)
+    # Stray spaces at the ends of lines make the engraver misread Humdrum, or crash.
+    music = "".join(f"{line.rstrip()}\n" for line in text.splitlines() if line.strip())
+    if re.search(r"^(?:\*\*\w+\t)*\*\*(?:kern|mens)\b", music, re.MULTILINE):
+        title = re.search(r"^!!!OTL[^:\n]*:[ \t]*(.*\S)", music, re.MULTILINE)
+        found = Recognised(
+            kind="score", media_type="text/x-humdrum", suffix=".krn", to_convert=(music, "humdrum")
         )
-    raise UnsupportedFormat(f"This is {'empty, and ' * (not content.strip())}not {_KINDS}.")
+        found.title = title[1] if title else None
+        return found
+    raise UnsupportedFormat(f"This is not {_KINDS}." if content.strip() else "The file is empty.")
 
 
 def by_address(url: str) -> Recognised:
@@ -149,7 +150,7 @@ def _xml(content: bytes, warnings: list[str]) -> Recognised:
     return Recognised(kind="text", media_type=media_type, suffix=".xml", title=title)
 
 
-def _iiif(text: str) -> Recognised:
+def _iiif(text: str, warnings: list[str]) -> Recognised:
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
@@ -162,6 +163,8 @@ def _iiif(text: str) -> Recognised:
     found.title = iiif.label(document)
     if iiif.is_manifest(document):
         found.particulars = {"pages": iiif.pages(document)}
+        if not found.particulars["pages"]:
+            warnings.append("The manifest has no canvas with an id.")
     elif (version := iiif.service_version(document)) and found.iri:
         found.kind = "image service"
         found.particulars = {

@@ -136,7 +136,8 @@ def _in_medium(catalogue: Catalogue, resolved: Resolved) -> None:
             or reference.characters
             or (reference.pointer and source.suffix != ".svg")
         ):
-            takes = " and ".join(["#t="] * has_time + ["#xywh="] * has_area) or "references to its canvases"
+            fragments = [name for name, fits in (("#t=", has_time), ("#xywh=", has_area)) if fits]
+            takes = " and ".join(fragments) or "references to its canvases"
             raise BadReference(f"The source is of the kind {source.kind!r}, which takes {takes}.")
     if reference.time:
         resolved.spans.append(_time(resolved.source, reference.time, catalogue.duration(resolved.source)))

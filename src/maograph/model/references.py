@@ -97,10 +97,10 @@ def seconds(text: str) -> Interval:
     if scheme != "npt" and scheme not in _FRAME_RATES:
         scheme, times = "npt", text
     start, comma, end = times.partition(",")
-    moments = [_moment(moment, scheme) for moment in (start or "0" * bool(comma), *[end] * bool(comma))]
-    if None in moments:
+    first, last = _moment(start or "0", scheme), _moment(end, scheme) if comma else None
+    if not times or first is None or (comma and last is None):
         raise BadReference(f"{text!r} is not a time. Write seconds as t=12.5,20 or as t=1:02,1:30.")
-    interval = Interval(moments[0] or 0, moments[1] if comma else None)
+    interval = Interval(first, last)
     if interval.end is not None and interval.end < interval.start:
         raise BadReference(f"The time {text!r} ends before it starts.")
     return interval

@@ -1,6 +1,6 @@
 """Registering, replacing and removing sources. References already stored are placed in the same commit."""
 
-import itertools
+import unicodedata
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
@@ -10,9 +10,8 @@ from urllib.parse import unquote
 from pyoxigraph import Literal, NamedNode
 
 from maograph.evidence.catalogue import Catalogue
-from maograph.model import references, sources
+from maograph.model import sources
 from maograph.model.actors import Actor
-from maograph.model.addresses import slug
 from maograph.model.errors import BadSetting, Conflict, NotFound, Unreadable, UnsupportedFormat
 from maograph.model.mending import looks_like_iri
 from maograph.model.records import Imported, Record, now
@@ -23,6 +22,7 @@ from maograph.services import checking, progress, source_read
 from maograph.services.object_read import as_iri
 from maograph.services.permissions import Action, require
 from maograph.services.source_intake import Examined, Offer, Particulars, examine
+from maograph.services.source_naming import identify, stem_of
 from maograph.services.workspace import Workspace
 from maograph.services.write_path import Change, writing
 from maograph.store.kept_files import checksum
@@ -103,8 +103,8 @@ def _register(
         None if content is None else _keep(change.workspace, content, undo)
         for content in (offer.content, examined.mei)
     ]
-    iri, name, held = _identify(catalogue, examined, given, keys[0])
-    if held is None and not (given.iri or offer.url or recognised.iri) and name != _stem(offer.name):
+    iri, name, held = identify(catalogue, examined, given, keys[0])
+    if held is None and not (given.iri or offer.url or recognised.iri) and name != stem_of(offer.name):
         done.warnings.append(
             f"{offer.name}: Another source has this name. To replace that one, give its IRI."
         )
@@ -142,36 +142,6 @@ def _keep(workspace: Workspace, content: bytes, undo: ExitStack) -> str:
     return key
 
 
-def _stem(name: str) -> str:
-    return slug(PurePosixPath(unquote(name.partition("?")[0]).removesuffix("/info.json")).stem) or "source"
-
-
-def _identify(
-    catalogue: Catalogue, examined: Examined, given: Particulars, key: str | None
-) -> tuple[str, str, Source | None]:
-    """Its IRI, its name, and the source that it replaces."""
-    stated, stem = given.iri or examined.recognised.iri or examined.offer.url, _stem(examined.offer.name)
-    suffix, folder = examined.recognised.suffix, f"{catalogue.base}sources/"
-    if stated and "#" in stated:
-        raise BadSetting(f"A source's IRI has no fragment, and {stated} does.")
-    iri = stated and references.source_of(as_iri(stated.replace(" ", "%20"))).value
-    by_name = {source.name: source for source in catalogue.sources.values()}
-    if iri and (held := catalogue.find(iri)):
-        return held.iri, held.name, held
-    if iri and iri.startswith(catalogue.base):
-        stem = iri.removeprefix(folder).removesuffix(suffix)
-        if iri != f"{folder}{slug(stem)}{suffix}" or stem in by_name:
-            raise BadSetting(
-                f"In this store, the IRI of this source must be like {folder}NAME{suffix}, with a new NAME."
-            )
-    for name in itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2))):
-        if name not in by_name:
-            return iri or f"{folder}{name}{suffix}", name, None
-        if not iri and by_name[name].checksum == key:
-            return by_name[name].iri, name, by_name[name]
-    raise AssertionError("unreachable")
-
-
 def _indexed(catalogue: Catalogue, source: Source, examined: Examined) -> Source:
     if source.kind not in ("score", "text"):
         return source
@@ -180,7 +150,7 @@ def _indexed(catalogue: Catalogue, source: Source, examined: Examined) -> Source
     except Unreadable as error:
         raise Unreadable(f"{examined.offer.name}: {error}") from None
     if repeated := indexed.score.outline.repeated_ids():
-        named = ", ".join(repeated[:_MOST_IDS_NAMED]) + ", ..." * (len(repeated) > _MOST_IDS_NAMED)
+        named = ", ".join(repeated[:_MOST_IDS_NAMED]) + (", ..." if repeated[_MOST_IDS_NAMED:] else "")
         examined.warnings.append(
             f"Some ids are used twice, and name the first element that has them: {named}"
         )
@@ -194,7 +164,7 @@ def _indexed(catalogue: Catalogue, source: Source, examined: Examined) -> Source
 
 
 def _text(text: str) -> str:
-    return text.encode(errors="replace").decode().strip()
+    return " ".join(unicodedata.normalize("NFC", text).encode(errors="replace").decode().split())
 
 
 def _described(change: Change, source: Source, given: Particulars) -> Source:
