@@ -1,21 +1,21 @@
 """Whether a reference still names what it named, and where that is now if it does not."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
-from maograph.evidence import notation
+from maograph.evidence import notation, surroundings
 from maograph.evidence.catalogue import Catalogue
 from maograph.evidence.resolver import Resolved, resolve
-from maograph.evidence.score import Bar, Event, Score
+from maograph.evidence.score import Score
 from maograph.model import references
 from maograph.model.errors import BadReference
 from maograph.model.fingerprints import digest
 from maograph.model.spans import Bars, Text
 
 Identity = dict[str, Any]
-_FURTHEST_SHIFT = 64
 _QUOTED = 60
 
 
@@ -29,7 +29,7 @@ class Change:
 
 
 def identity(resolved: Resolved) -> Identity | None:
-    """`what` is the thing itself; `at` is its place; `around` is the music of its bar and staff."""
+    """`what` is the thing itself; `at` is its place, within its `bar` if it has one."""
     source, score = resolved.registered, resolved.score
     if source is None or resolved.reference.is_whole:
         return None
@@ -49,7 +49,9 @@ def identity(resolved: Resolved) -> Identity | None:
         said = (
             f"{len(notes)} notes and rests in bars {bars[0].first_bar}-{max(span.last_bar for span in bars)}"
         )
-        return {"what": _music(notes), "said": said}
+        first = min(bars, key=lambda span: (span.start, span.staves))
+        bar = surroundings.of(score, int(first.start), list(first.staves))
+        return {"what": surroundings.music(notes), "said": said, "bar": bar}
     return _of_text(score, [(int(s.start), int(s.end)) for s in resolved.spans if isinstance(s, Text)])
 
 
@@ -75,7 +77,9 @@ def _of_element(score: Score, element: int, text: list[Text] | None = None) -> I
     bar, events = score.bar(int(spans[0].start)), score.events_in(element)
     first = events[0] if events and element not in score.frames else None
     is_event = first is not None and element in score.events
-    what = first.content if first and is_event else f"{name} {_music(notation.notes_among(events))}"
+    what = (
+        first.content if first and is_event else f"{name} {surroundings.music(notation.notes_among(events))}"
+    )
     staves = list(spans[0].staves)
     beat = f", beat {spans[0].start_beat:g}" if first else ""
     place = f"bar {bar.label}{beat}" + (f", staff {staves[0]}" if staves else "")
@@ -83,41 +87,22 @@ def _of_element(score: Score, element: int, text: list[Text] | None = None) -> I
         "name": name,
         "what": what,
         "said": f"{what if is_event else name} in {place}",
-        "at": [bar.position, staves, str(first.onset) if first else ""],
-        "around": _bar_music(bar, staves),
+        "at": [staves, str(first.onset) if first else ""],
+        "bar": surroundings.of(score, bar.position, staves),
         "layer": first.layer if first else 0,
     }
-
-
-def _music(events: list[Event]) -> str:
-    start = min((event.position for event in events), default=0)
-    return digest(sorted(f"{e.position - start} {e.staves} {e.onset} {e.content}" for e in events))[:12]
-
-
-def _bar_music(bar: Bar, staves: list[int]) -> str:
-    notes = notation.notes_among(bar.events)
-    return _music([note for note in notes if not staves or set(staves) & set(note.staves)])
 
 
 def is_same(before: Identity, resolved: Resolved) -> bool:
     now = identity(resolved)
     if now is None or now["what"] != before["what"]:
         return False
-    if (
-        now.get("at") == before.get("at")
-        or "around" not in before
-        or "around" not in now
-        or resolved.score is None
-    ):
+    if "bar" not in before or "bar" not in now or resolved.score is None:
         return True
-    # The same note in another bar has moved only if its bar went along, and is not still where it was.
-    position, staves, _ = before["at"]
-    stayed = (
-        position <= len(resolved.score.bars)
-        and _bar_music(resolved.score.bar(position), staves) == before["around"]
+    # An equal note in another bar is the same note only if its bar went along.
+    return now.get("at") == before.get("at") and surroundings.may_be_at(
+        resolved.score, before["bar"], now["bar"]["position"]
     )
-    in_step = (now["around"], now["at"][1:]) == (before["around"], before["at"][1:])
-    return in_step and not stayed
 
 
 def change(catalogue: Catalogue, reference: str, before: Identity | None) -> Change | None:
@@ -148,9 +133,9 @@ def _repair(catalogue: Catalogue, reference: str, before: Identity) -> str | Non
     if source is None or source.kind not in ("score", "text"):
         return None
     score = catalogue.shelf.indexed(source).score
-    if parsed.notation:
-        return _shifted(catalogue, reference, before)
-    if isinstance(before.get("at"), list):
+    if "bar" in before and parsed.notation:
+        return _shifted(catalogue, reference, before, score)
+    if "bar" in before and "name" in before:
         element = _by_position(score, before)
         fragment = None if element is None else score.outline.address(element)
     else:
@@ -159,22 +144,14 @@ def _repair(catalogue: Catalogue, reference: str, before: Identity) -> str | Non
 
 
 def _by_position(score: Score, before: Identity) -> int | None:
-    """The same thing at the same beat and staff: in the nearest bar with the same music, or in its own."""
-    position, staves, onset = before["at"]
-    nearby = sorted(
-        score.bars[max(position - 1 - _FURTHEST_SHIFT, 0) : position + _FURTHEST_SHIFT],
-        key=lambda b: abs(b.position - position),
-    )
-    alike = next((bar for bar in nearby if _bar_music(bar, staves) == before["around"]), None)
-    own = [bar for bar in nearby[:1] if bar.position == position]
-    for bar in filter(None, (alike, *own)):
+    """The same thing at the same beat and staff, wherever its bar is now."""
+    for bar in map(score.bar, surroundings.followed(score, before["bar"])[:1]):
         inner = [e for measure in bar.measures for e in range(measure, score.outline.ends[measure])]
-        named = (e for e in inner if before["name"] == score.outline.names[e])
-        found = [(e, _of_element(score, e)) for e in named]
+        found = [(e, _of_element(score, e)) for e in inner if before["name"] == score.outline.names[e]]
         same = [
             (now["layer"] != before["layer"], e)
             for e, now in found
-            if (now["what"], now["at"][1:]) == (before["what"], [staves, onset])
+            if (now["what"], now["at"]) == (before["what"], before["at"])
         ]
         if same:
             return min(same)[1]
@@ -189,15 +166,15 @@ def _by_path(catalogue: Catalogue, source: str, before: Identity) -> str | None:
     return resolved.addresses()[0] if is_same(before, resolved) else None
 
 
-def _shifted(catalogue: Catalogue, reference: str, before: Identity) -> str | None:
+def _shifted(catalogue: Catalogue, reference: str, before: Identity, score: Score) -> str | None:
     """EMA counts bars, so one added or removed earlier in the score moves it off its music."""
+    if not (positions := surroundings.followed(score, before["bar"])):
+        return None
     source, fragment = references.split(reference)
-    measures, _, rest = fragment.removeprefix("ema=").partition("/")
-    for shift in sorted(range(-_FURTHEST_SHIFT, _FURTHEST_SHIFT + 1), key=abs)[1:]:
-        moved = re.sub(r"[0-9]+", lambda found, by=shift: str(max(int(found[0]) + by, 0)), measures)  # type: ignore[misc]
-        try:
-            if is_same(before, resolve(catalogue, candidate := f"{source}#ema={moved}/{rest}")):
-                return candidate
-        except BadReference:
-            continue
+    measures, _, rest = unquote(fragment).removeprefix("ema=").partition("/")
+    shift = positions[0] - before["bar"]["position"]
+    moved = re.sub(r"[0-9]+", lambda found: str(max(int(found[0]) + shift, 0)), measures)
+    with suppress(BadReference):
+        if is_same(before, resolve(catalogue, candidate := f"{source}#ema={moved}/{rest}")):
+            return candidate
     return None

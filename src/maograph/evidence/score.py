@@ -69,6 +69,10 @@ class Bar:
     meters: dict[int, Meter] = field(default_factory=dict)
     meter: Meter = field(default_factory=Meter)
     filled: Fraction = Fraction(0)
+    # Where it begins in its printed bar, if it is the rest of one that a repeat sign or a line break splits.
+    onset: Fraction = Fraction(0)
+    # The same for all bars of one first or second ending.
+    ending: str | None = None
     # The measure elements: one, or one in each part.
     measures: list[int] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
@@ -89,7 +93,7 @@ class Bar:
         return round(self.position + (1 if time is None else min(float(time / self.length), 1)), 6)
 
 
-@dataclass
+@dataclass(eq=False)
 class Score:
     outline: Outline
     bars: list[Bar] = field(default_factory=list)
@@ -177,4 +181,5 @@ class Score:
 
 
 def _beat(bar: Bar, place: float, staves: tuple[int, ...]) -> float:
-    return round(1 + (place - bar.position) * float(bar.length / bar.meter_of(staves).beat), 3)
+    time = float(bar.onset) + (place - bar.position) * float(bar.length)
+    return round(1 + time / float(bar.meter_of(staves).beat), 3)

@@ -1,5 +1,6 @@
 """Drift: references that are gone from their source, or now name other music; and their repair."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Literal as OneOf
@@ -47,15 +48,26 @@ def check(workspace: Workspace, actor: Actor | None, source: str | None = None) 
 
 
 def drifted(catalogue: Catalogue, records: Iterable[Record], addresses: Collection[str]) -> list[Drift]:
-    found = []
+    everywhere = []
     for record in records:
-        remembered = meanings.of(record)
+        remembered, found = meanings.of(record), []
         for iri in meanings.references(record):
             if references.split(iri)[0] in addresses:
                 before = remembered[iri].identity if iri in remembered else None
                 if change := drift.change(catalogue, iri, before):
                     found.append(Drift(object=record.iri.value, reference=iri, **vars(change)))
-    return found
+        everywhere += _kept_apart(found, meanings.references(record))
+    return everywhere
+
+
+def _kept_apart(drifts: list[Drift], named: Collection[str]) -> list[Drift]:
+    """Two references never become one: a repair that leads to what another names is withheld."""
+    while True:
+        repairs = {found.reference: found.repair for found in drifts}
+        after = Counter(repairs.get(iri) or iri for iri in named)
+        if not any(found.repair and after[found.repair] > 1 for found in drifts):
+            return drifts
+        drifts = [replace(d, repair=None) if d.repair and after[d.repair] > 1 else d for d in drifts]
 
 
 def mend(

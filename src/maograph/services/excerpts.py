@@ -88,6 +88,8 @@ def cut(
     """SVG or MEI, of the first score that the place is in unless `place.source` chooses one."""
     catalogue, found = workspace.catalogue, resolving.find(workspace, actor, place)
     if not (scores := _scores(catalogue, found)):
+        if any(one.registered and one.registered.mei for one in found):
+            raise NotFound("This names nothing in its score as that is now. See `maograph check`.")
         raise NotFound(
             "This is in no registered score, so there is nothing to engrave. See `maograph source add`."
         )
