@@ -170,3 +170,40 @@ def test_an_engraver_that_crashes_or_hangs_costs_one_request(tmp_path, fault, ca
 def test_mei_3_marks_its_selection_with_an_annot(graph, register):
     score = register(document(movement(measure(note("a", 1))), version="3.0.0"))
     assert parsed(graph.excerpt(f"{score}#a", format="mei")).xpath("//*[@type]/@plist") == ["#a"]
+
+
+@pytest.mark.parametrize(
+    "music",
+    [
+        f"<app><lem>{measure(note('a', 1))}</lem><rdg>{measure(note('b', 1))}</rdg></app>",
+        measure(f"<app><lem>{note('a', 1)}</lem><rdg>{note('b', 1)}</rdg></app>"),
+        measure(f"<choice><sic>{note('b', 1)}</sic><corr>{note('a', 1)}</corr></choice>"),
+    ],
+)
+def test_the_reading_that_was_selected_is_the_one_engraved(graph, register, music):
+    score = register(document(movement(music)))
+    for own in "ab":
+        assert parsed(graph.excerpt(f"{score}#{own}")).xpath("//*[contains(@class, 'note ')]/@id") == [own]
+
+
+def test_unusual_signs_and_defaults_are_carried_over_and_a_variant_clef_is_not(graph, register):
+    key = '<keySig><keyAccid pname="b" accid="f"/><keyAccid pname="f" accid="s"/></keySig>'
+    meters = (
+        '<meterSigGrp func="mixed"><meterSig count="2" unit="4"/><meterSig count="3" unit="8"/></meterSigGrp>'
+    )
+    staff = f'<staffDef n="1" clef.shape="G" clef.line="2">{key}{meters}</staffDef>'
+    opening = f'<scoreDef dur.default="2" oct.default="5"><staffGrp>{staff}</staffGrp></scoreDef>'
+    bars = measure('<app><lem/><rdg><clef shape="F" line="4"/></rdg></app>' + note("a"))
+    score = register(document(movement(bars + measure('<note xml:id="b" pname="c"/>', n=2), opening)))
+    cut = parsed(graph.excerpt(f"{score}#b", format="mei"))
+    wanted = "//*[local-name()=$name]/@*[name()=$key]"
+    asked = ("clef shape", "keyAccid accid", "meterSigGrp func", "meterSig count", "note dur", "note oct")
+    assert [cut.xpath(wanted, name=pair.split()[0], key=pair.split()[1]) for pair in asked] == [
+        ["G"],
+        ["f", "s"],
+        ["mixed"],
+        ["2", "3"],
+        ["2"],
+        ["5"],
+    ]
+    assert "keyAccid" in graph.excerpt(f"{score}#b")

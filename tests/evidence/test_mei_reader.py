@@ -29,6 +29,11 @@ STAFF = '<staffDef n="1" lines="5" {}>{}</staffDef>'
             2,
         ),
         ("".join(note(own, 8, 'tuplet="m1"') for own in "abc"), "", 2),
+        (THREE, '<tupletSpan staff="1" num="3" numbase="2" tstamp="1" tstamp2="0m+1.667"/>', 2),
+        (THREE, '<tupletSpan staff="2" num="3" numbase="2" tstamp="1" tstamp2="0m+1.667"/>', 2.5),
+        ("".join(f'<note dur="16" tuplet="{role}1"/>' for role in "immmt"), "", 2),
+        ('<note dur="4" tuplet="i1"/><note dur="8" tuplet="t1"/>', "", 2),
+        (note("a", 2) + '</layer><layer n="2"><note sameas="#a"/>', "", 3),
         ('<chord dur="2"><note pname="c"/><note pname="e"/></chord>', "", 3),
         ('<chord><note dur="2"/><note dur="2"/></chord>', "", 3),
         (note("a", 8, 'grace="acc"') + f"<graceGrp>{note('b')}</graceGrp>", "", 1),
@@ -258,3 +263,36 @@ def test_onsets_agree_with_verovios_timemap():
         ("multiple_sectionsII.mei", 16),
         ("Vivaldi_ViolinConcert_Op8_No1_multiple_mdivs.mei", 13),
     }
+
+
+def test_each_staff_has_its_own_default_duration(graph, register):
+    opening = (
+        definition(2).replace('n="1"', 'n="1" dur.default="2"').replace('n="2"', 'n="2" dur.default="8"')
+    )
+    score = register(document(movement(measure(f"<note/>{X}", f"<rest/>{note('y')}"), opening)))
+    assert [places(graph.resolve(f"{score}#{own}"))[0][1] for own in "xy"] == [3, 1.5]
+
+
+def test_a_variant_within_a_chord_is_not_selected(graph, register):
+    chord = f'<chord dur="4"><app><lem>{note("a")}</lem><rdg>{note("b")}</rdg></app></chord>'
+    assert {"a", "b"} & set(
+        graph.resolve(f"{register(document(movement(measure(chord))))}#ema=1/1/@1").elements
+    ) == {"a"}
+
+
+@pytest.mark.parametrize("label", ["X1", 2, None])
+def test_the_upbeat_after_a_repeat_sign_is_the_end_of_its_bar(graph, register, label):
+    bars = measure(note("a", 1)) + measure(note("b", 2, 'dots="1"'), n=2) + measure(X, n=label)
+    score = register(document(movement(bars + measure(note("c", 1), n=3 if label else None))))
+    assert places(graph.resolve(f"{score}#x")) == [(2, 4, 2, 5, [1])]
+    assert [graph.resolve(source=score, bars=n).elements for n in (2, 3)] == [["b", "x"], ["c"]]
+
+
+def test_an_unnumbered_second_ending_has_the_number_of_the_first(graph, register):
+    bars = measure(note("a", 1)) + measure(note("b", 1), n="X1") + measure(note("c", 1), n=2)
+    assert graph.resolve(source=register(document(movement(bars))), bars=1).elements == ["a", "b"]
+
+
+def test_a_split_bar_in_real_musicxml(graph):
+    score = graph.add_source(sample("dezrann/brahms-op22-2.mxl")).id
+    assert {span[:3] for span in places(graph.resolve(f"{score}#ema=6/1/@1"))} == {(4, 4, 4)}

@@ -199,3 +199,29 @@ def test_winterreise(graph):
     ]
     with pytest.raises(Unreadable, match="repeats unfolded"):
         attach("01")
+
+
+@pytest.mark.parametrize(
+    ("request_tail", "area"),
+    [
+        ("full/max", "200,100,130,200"),
+        ("full/500,", "100,50,65,100"),
+        ("full/,1000", "100,50,65,100"),
+        ("full/!500,5000", "100,50,65,100"),
+        ("full/pct:50", "percent:20,5,13,10"),
+        ("200,100,400,400/200,100", "0,0,65,50"),
+    ],
+)
+def test_a_fragment_on_an_image_request_counts_the_pixels_of_that_picture(graph, score, request_tail, area):
+    found = graph.resolve(f"{PAGE}/{request_tail}/0/default.jpg#xywh={area}")
+    assert references(found, "RegionSpan") == [f"{PAGE}/200,100,130,200/full/0/default.jpg"]
+
+
+def test_fragments_that_are_not_understood_are_refused(graph, score):
+    for reference, cause in (
+        (f"{score}#emma=1/1/@1", "#emma="),
+        (f"{PAGE}/full/max/90/default.jpg#xywh=1,1,5,5", "turned"),
+    ):
+        with pytest.raises(BadReference, match=cause):
+            graph.resolve(reference)
+    assert graph.create("selections", {"references": ["https://lib.example/a.pdf#page=2"]}).members

@@ -1,7 +1,10 @@
+from urllib.parse import quote
+
 import pytest
 
 from maograph import Conflict, Gone, MaoGraph, MaoGraphError
 from tests.support.data import CHAIN, OTHER, turtle
+from tests.support.scores import mei
 from tests.support.servers import SCORE
 
 OLD, NEW = "http://localhost:8000/", "https://music.example/mao/"
@@ -59,3 +62,15 @@ def test_the_server_answers_with_or_without_the_base_path(serve):
     assert iri.startswith(f"{NEW}selections/")
     assert {site.get(prefix + iri.removeprefix(NEW)).json()["id"] for prefix in ("/", "/mao/")} == {iri}
     assert f'href="/mao/{iri.removeprefix(NEW)}"' in site.get("/selections/", "text/html").text
+
+
+def test_rebase_reaches_a_score_named_within_an_ema_service_url(graph, register):
+    def through_service(score):
+        return f"https://ema.example/{quote(score, safe='')}/2/1/@all"
+
+    score = register(mei("c4/1", "d4/1"))
+    selection = graph.create("selections", {"references": [through_service(score)]})
+    graph.rebase(NEW)
+    moved = graph.get(selection.id.replace(OLD, NEW))
+    assert moved.members == [through_service(score.replace(OLD, NEW))]
+    assert (graph.resolve(moved).elements, graph.check()) == (["n2-1-1"], [])

@@ -260,3 +260,8 @@ def test_sources_move_with_a_rebase_and_spans_survive_an_export(graph, register,
 def test_humdrum_whatever_ends_its_lines(graph, register, ending):
     kanon = register(KERN.replace("\n", ending), "k.krn")
     assert places(graph.resolve(f"{kanon}#ema=1/1/@2")) == [(1, 2, 1, 4, [1])]
+
+
+def test_humdrum_with_a_spine_missing_names_the_line(site):
+    refused = site.send("/sources/?name=a.krn", "**kern\n4c\n*^\n4d\n*-\n", "text/plain")
+    assert (refused.status_code, "line 4: 2 spines are open" in refused.text) == (400, True)

@@ -1,6 +1,7 @@
 """Printed bar numbers, as people give them: `3-10`, `3,5-6`, `12a`."""
 
 import re
+from itertools import dropwhile
 
 from maograph.evidence.score import Bar, Score
 from maograph.model import spans
@@ -23,10 +24,9 @@ def stretches(
 ) -> list[Span]:
     chosen = [bar for bar in score.bars if movement in (None, bar.movement)]
     if bars is not None:
-        ranges, labels = numbers(bars, "bars"), [item.strip() for item in re.split(r"[,+]", bars)]
-        chosen = [
-            bar for bar in chosen if any(_is_among(bar, *pair) for pair in zip(ranges, labels, strict=True))
-        ]
+        ranges = zip(numbers(bars, "bars"), re.split(r"[,+]", bars), strict=True)
+        positions = {bar.position for ends, item in ranges for bar in _between(chosen, ends, item)}
+        chosen = [bar for bar in chosen if bar.position in positions]
         movements: dict[int, set[int]] = {}
         for bar in chosen:
             movements.setdefault(bar.number, set()).add(bar.movement)
@@ -43,7 +43,12 @@ def stretches(
     return spans.merged(found)
 
 
-def _is_among(bar: Bar, wanted: tuple[int, int], label: str) -> bool:
-    if re.fullmatch(r"[0-9]+[a-z]", label):
-        return bar.label == label
-    return bar.number <= wanted[1] and wanted[0] < bar.number + bar.count
+def _between(bars: list[Bar], ends: tuple[int, int], item: str) -> list[Bar]:
+    """An end with a letter is one bar, such as a second ending. Without, it is all that have the number."""
+    among = [bar for bar in bars if bar.number <= ends[1] and ends[0] < bar.number + bar.count]
+    labels = re.findall(r"[0-9]+[a-z]?", item)
+    if not labels[0].isdigit():
+        among = list(dropwhile(lambda bar: bar.label != labels[0], among))
+    if not labels[-1].isdigit():
+        among = list(dropwhile(lambda bar: bar.label != labels[-1], reversed(among)))
+    return among

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from maograph.evidence import facsimile, recognition, xml
-from maograph.evidence.bar_times import Alignment
+from maograph.evidence.alignment import Alignment
 from maograph.evidence.mei_reader import Reading
 from maograph.evidence.score import Score
 from maograph.model.errors import Unreadable

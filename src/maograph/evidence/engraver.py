@@ -60,6 +60,7 @@ def _cut(job: Cutting) -> bytes:
     root = excerpt.of_bars(positions, staves) if positions else excerpt.whole()
     if not job.engraved:
         return etree.tostring(root, encoding="UTF-8", xml_declaration=True)
+    excerpt.keep_one_reading(root)
     svg = _engrave(root)
     is_caret = job.absent and positions
     marking.colour(svg, [] if is_caret else excerpt.ids)

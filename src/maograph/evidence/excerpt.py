@@ -7,7 +7,7 @@ from itertools import groupby
 
 from lxml import etree
 
-from maograph.evidence import xml
+from maograph.evidence import mei_markup, xml
 from maograph.evidence.mei_reader import Reading
 from maograph.evidence.score import Bar
 from maograph.evidence.staff_setting import StaffSettings, element
@@ -87,7 +87,9 @@ class Excerpt:
             before = bar
 
     def _measure(self, bar: Bar, staves: list[int]) -> Element:
-        originals = [self._elements[n] for n in bar.measures]
+        others = [[n] for n in self._reading.other_readings.get(bar.position, ())]
+        shown = next(filter(self._has_marked, (bar.measures, *others)), bar.measures)
+        originals = [self._elements[n] for n in shown]
         measure = element("measure", n=re.sub(r"\s", "", bar.label) or str(bar.number))
         for key in ("left", "right", "metcon", XML_ID):
             if value := originals[0].get(key):
@@ -108,6 +110,20 @@ class Excerpt:
         self._name(measure, -1, always=True)
         self.measures[bar.position] = measure.get(XML_ID, ""), staves
         return measure
+
+    def _has_marked(self, measures: list[int]) -> bool:
+        ends = self._reading.score.outline.ends
+        return any(not self._marked.isdisjoint(range(measure, ends[measure])) for measure in measures)
+
+    def keep_one_reading(self, root: Element) -> None:
+        """A picture has room for one: the one that was selected, or else the main one."""
+        marked = set(self.ids)
+        for holder in list(root.iter("{*}app", "{*}choice", "{*}subst")):
+            readings = mei_markup.readings(holder) or []
+            selected = [
+                r for r in readings if any(inner.get(XML_ID) in marked for inner in r.iter(etree.Element))
+            ]
+            holder[:] = (selected or readings)[:1]
 
     def _contents(self, measure: Element, staves: list[int], in_parts: bool) -> list[Element]:
         offset, duplicate = self._reading.staff_offsets[measure], copy.deepcopy(measure)

@@ -1,10 +1,12 @@
 """IIIF: the canvases of a manifest (version 2 or 3), image services, and image requests."""
 
 import math
+import re
 from typing import Any
 
 from pyoxigraph import NamedNode
 
+from maograph.model.errors import BadReference
 from maograph.model.references import source_of
 from maograph.model.sources import Page
 from maograph.model.spans import Region
@@ -118,3 +120,17 @@ def image_request(service: str, version: int, region: Region | None) -> str:
     area = ",".join(map(str, region.xywh)) if region else "full"
     scale, quality = {1: ("full", "native"), 2: ("full", "default")}.get(version, ("max", "default"))
     return f"{service}/{area}/{scale}/0/{quality}.jpg"
+
+
+def scale(size: str, width: float, height: float) -> tuple[float, float]:
+    """By how much the size in an image request stretches a region, across and down."""
+    size = size.removeprefix("^")
+    if size in ("full", "max"):
+        return 1, 1
+    if (share := re.fullmatch(r"pct:([0-9]{1,9}(?:\.[0-9]*)?)", size)) and float(share[1]):
+        return float(share[1]) / 100, float(share[1]) / 100
+    given = re.fullmatch(r"(!?)([1-9][0-9]{0,8})?,([1-9][0-9]{0,8})?", size)
+    if given is None or not (given[2] or given[3]):
+        raise BadReference(f"{size!r} is not a IIIF image size.")
+    factors = [int(text) / whole for text, whole in ((given[2], width), (given[3], height)) if text]
+    return (min(factors), min(factors)) if given[1] else (factors[0], factors[-1])

@@ -12,6 +12,7 @@ from maograph.model.errors import Unreadable
 
 _PREFERRED = {"app": ("lem",), "choice": ("corr", "reg", "expan"), "subst": ("add",)}
 _SYMBOLS = {"common": Meter(Fraction(4), 4), "cut": Meter(Fraction(2), 2)}
+_SHARED = ("note", "chord", "rest", "beam", "tuplet", "layer")
 _MOST_COPIED = 1_000_000
 
 
@@ -22,9 +23,22 @@ def readings(element: Element) -> list[Element] | None:
     return sorted(children(element), key=lambda reading: name(reading) not in _PREFERRED[name(element)])
 
 
+def is_variant(element: Element, within: Element | None = None) -> bool:
+    """Whether it is in a reading other than the main one."""
+    while (parent := element.getparent()) is not None and element is not within:
+        if (alternatives := readings(parent)) and alternatives[0] is not element:
+            return True
+        element = parent
+    return False
+
+
 def numbered(root: Element) -> dict[Element, int]:
     """Numbers the elements in document order, then writes out each `copyof` under the copy's number."""
     numbers = {element: n for n, element in enumerate(root.iter(etree.Element))}
+    for element in root.iter(*(f"{{*}}{tag}" for tag in _SHARED)):
+        # A note that two voices share may be written out in only one of them.
+        if element.get("sameas") and not (element.get("dur") or element.get("copyof")):
+            element.set("copyof", element.get("sameas", ""))
     copies = [element for element in numbers if element.get("copyof")]
     by_id = {element.get(XML_ID): element for element in reversed(numbers)} if copies else {}
     limit = len(numbers) + _MOST_COPIED
@@ -49,6 +63,8 @@ def _fill(
             and (key, name(element)) != ("n", "measure")
         ):
             element.set(key, value)
+    if (chord := original.getparent()) is not None and name(chord) == "chord" and not element.get("dur"):
+        element.attrib.update({key: chord.get(key, "") for key in ("dur", "dots") if chord.get(key)})
     if not children(element):
         element.extend([copy.deepcopy(child) for child in children(original)])
         for inner in element.iterdescendants(etree.Element):
@@ -78,6 +94,12 @@ def meter_of(element: Element, before: Meter) -> Meter | None:
 def _count(text: str | None) -> Fraction:
     """`3+2` is five."""
     return sum(map(Fraction, re.findall(r"[0-9]{1,4}(?:\.[0-9]{1,4})?", text or "")), Fraction(0))
+
+
+def later_beat(text: str | None) -> tuple[int, Fraction] | None:
+    """A `tstamp2`: how many bars on, and the beat there."""
+    found = re.fullmatch(r"\s*(?:([0-9]{1,6})m\s*\+)?(.+)", text or "")
+    return (int(found[1] or 0), fraction(found[2]) or Fraction(1)) if found else None
 
 
 def fraction(text: str | None) -> Fraction | None:

@@ -4,8 +4,9 @@ import re
 from fractions import Fraction
 from itertools import zip_longest
 
-from maograph.evidence import mei_markup, mei_rhythm
+from maograph.evidence import mei_markup
 from maograph.evidence.mei_measures import Line, Measure
+from maograph.evidence.mei_tuplets import TupletSpans
 from maograph.evidence.score import Bar, Event, Meter, Score
 from maograph.evidence.xml import MEI, Element, Outline, name, number, pointed_at, words
 
@@ -19,8 +20,10 @@ class Reading:
         self.numbers = mei_markup.numbered(root)
         # What to add to the staff numbers within each measure element, since parts may each count from 1.
         self.staff_offsets: dict[Element, int] = {}
+        # By position, the measure elements of readings other than the main one.
+        self.other_readings: dict[int, list[int]] = {}
         self._marks: list[tuple[Element, bool, Bar, int]] = []
-        spans = mei_rhythm.TupletSpans.of(root.iter("{*}tupletSpan"), self.score.outline.by_id)
+        spans = TupletSpans.of(root.iter("{*}tupletSpan"), self.score.outline.by_id)
         meter, movement = Meter(), 0
         for scores, parts in _movements(root):
             lines = [Line(spans, meter) for _ in (*scores, *parts)]
@@ -67,6 +70,8 @@ class Reading:
     def _place(self, measure: Measure, bars: list[Bar], offset: int, *, variant: bool, alone: bool) -> None:
         first, last, numbers = bars[0], bars[-1], self.numbers
         self.staff_offsets[measure.element] = offset
+        if measure.is_variant:
+            self.other_readings.setdefault(first.position, []).append(numbers[measure.element])
         for staff, n, _ in measure.staves:
             self.score.frames.setdefault(numbers[staff], (first.position, last.position, n + offset))
         if alone or not measure.staves:
@@ -75,6 +80,7 @@ class Reading:
             if not bar.measures:
                 bar.meter, bar.count = measure.meter, measure.count if len(bars) == 1 else 1
                 bar.label = measure.element.get("n", bar.label) if len(bars) == 1 else bar.label
+                bar.onset, bar.ending = measure.onset, self._ending(measure.element)
             bar.measures.append(numbers[measure.element])
             bar.meters |= {n + offset: meter for _, n, meter in measure.staves}
             bar.filled = max(bar.filled, measure.filled)
@@ -85,6 +91,12 @@ class Reading:
                 event.is_variant = variant or timed.is_variant
                 self._add(event)
         self._marks += [(element, variant or other, first, offset) for element, other in measure.marks]
+
+    def _ending(self, measure: Element) -> str | None:
+        if (ending := next(measure.iterancestors("{*}ending"), None)) is not None:
+            return str(self.numbers[ending])
+        lettered = re.fullmatch(r"[0-9]+([a-z])", measure.get("n", ""))
+        return lettered[1] if lettered else None
 
     def _add(self, event: Event) -> None:
         self.score.events.setdefault(event.element, []).append(event)
@@ -105,9 +117,9 @@ class Reading:
         if ends:
             final = max(ends, key=lambda event: (event.position, event.onset))
             last, end = final.position, final.end
-        elif later := re.fullmatch(r"\s*(?:([0-9]{1,6})m\s*\+)?(.+)", element.get("tstamp2", "")):
-            last = min(position + int(later[1] or 0), len(self.score.bars))
-            end = _time(self.score.bar(last), staves, mei_markup.fraction(later[2]) or Fraction(1))
+        elif later := mei_markup.later_beat(element.get("tstamp2")):
+            last = min(position + later[0], len(self.score.bars))
+            end = _time(self.score.bar(last), staves, later[1])
         content = " ".join(filter(None, (name(element), words(element)[:60] or element.get("form"))))
         place = (position, staves, 0, onset, end, max(last, position))
         self._add(

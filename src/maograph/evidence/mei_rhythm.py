@@ -1,12 +1,12 @@
 """Works out when each note of one MEI layer begins and ends."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 
-from maograph.evidence.mei_markup import readings
+from maograph.evidence.mei_markup import is_variant, readings
+from maograph.evidence.mei_tuplets import TupletSpans, counted, ratio
 from maograph.evidence.score import Meter
-from maograph.evidence.xml import XML_ID, Element, children, name, number, pointed_at
+from maograph.evidence.xml import XML_ID, Element, children, name, number
 
 _LONG_VALUES = {"maxima": 32, "long": 16, "longa": 16, "breve": 8, "brevis": 8}
 _TIMED = frozenset({"note", "chord", "rest", "space", "tabGrp"})
@@ -25,40 +25,11 @@ class Timed:
     is_variant: bool
 
 
-@dataclass
-class TupletSpans:
-    """Tuplets that are marked beside the notes rather than around them. One may run over a barline."""
-
-    starts: dict[str, list[tuple[str, Fraction]]] = field(default_factory=dict)
-    # For each staff and layer, the ratio in force until the note with each id.
-    running: dict[tuple[int, int], dict[str, Fraction]] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, spans: Iterator[Element], known_ids: dict[str, int]) -> "TupletSpans":
-        found = cls()
-        for span in spans:
-            members = [
-                *pointed_at(span.get("startid")),
-                *pointed_at(span.get("plist")),
-                *pointed_at(span.get("endid")),
-            ]
-            if len(members) > 1 and members[-1] in known_ids:
-                found.starts.setdefault(members[0], []).append((members[-1], ratio(span)))
-        return found
-
-
-def ratio(tuplet: Element) -> Fraction:
-    count = number(tuplet.get("num")) or 3
-    # If it is left out, 2 or 4 take the time of 3, and others that of the next lower power of 2.
-    usual = {1: 1, 2: 3, 4: 3}.get(count, 2 ** ((count - 1).bit_length() - 1))
-    return Fraction(number(tuplet.get("numbase")) or int(usual), count)
-
-
 class Layer:
-    def __init__(self, meter: Meter, default: str, spans: TupletSpans, voice: tuple[int, int]) -> None:
+    def __init__(self, meter: Meter, spans: TupletSpans, voice: tuple[int, int]) -> None:
         self._meter = meter
-        self._default = default
-        self._starts = spans.starts
+        self._spans, self._voice = spans, voice
+        self._counted: dict[Element, Fraction] = {}
         self._running = spans.running.setdefault(voice, {})
         self._open_spaces, self._gap = 0, Fraction(0)
         self.time = Fraction(0)
@@ -66,6 +37,10 @@ class Layer:
 
     def read_whole(self, layer: Element, *, variant: bool) -> None:
         running = dict(self._running)
+        marked = (
+            e for e in layer.iterfind(".//*[@tuplet][@dur]") if name(e) in _TIMED and not e.get("grace")
+        )
+        self._counted = counted((element, self._written(element)) for element in marked)
         self._read(layer, variant=variant)
         # A space with no duration takes up what the rest of the layer leaves of the bar.
         if self._open_spaces and self.time < self._meter.length:
@@ -108,8 +83,11 @@ class Layer:
         notes = [inner for inner in element.iterdescendants() if name(inner) == "note"]
         ids = [inner.get(XML_ID, "") for inner in (element, *notes)]
         for own in ids:
-            self._running.update(self._starts.get(own, ()))
-        for spanned in self._running.values():
+            self._running.update(self._spans.starts.get(own, ()))
+        for spanned in (
+            *self._running.values(),
+            *self._spans.at(self._voice, 1 + self.time / self._meter.beat),
+        ):
             # Some files mark one tuplet both ways.
             scale *= 1 if spanned == scale else spanned
         for own in ids:
@@ -119,12 +97,14 @@ class Layer:
         if valued.get("num") and valued.get("numbase"):
             scale *= ratio(valued)
         elif scale == 1 and valued.get("tuplet"):
-            scale = Fraction(2, 3)
+            scale = self._counted.get(valued, Fraction(2, 3))
         grace = grace or any(inner.get("grace") for inner in (element, *notes[:1]))
         length = Fraction(0) if grace else written * scale
+        others = [note for note in notes if note.getparent() is not element and is_variant(note, element)]
         for note in notes:
-            self.timed.append(Timed(note, self.time, self.time + length, _content(note, written), variant))
-        pitches = " ".join(sorted(_pitch(note) for note in notes))
+            content = _content(note, written)
+            self.timed.append(Timed(note, self.time, self.time + length, content, variant or note in others))
+        pitches = " ".join(sorted(_pitch(note) for note in notes if note not in others))
         self._add(element, length, _content(element, written, pitches), variant)
 
     def _add(self, element: Element, length: Fraction, content: str, variant: bool) -> None:
@@ -136,7 +116,7 @@ class Layer:
         if value is None and name(element) == "space":
             self._open_spaces += 1
             return self._gap
-        value = value or self._default
+        value = value or "4"
         plain = Fraction(_LONG_VALUES[value]) if value in _LONG_VALUES else Fraction(4, number(value) or 4)
         dots = number(element.get("dots")) or sum(name(child) == "dot" for child in element)
         return plain * (2 - Fraction(1, 2 ** min(dots, 8))) if dots else plain

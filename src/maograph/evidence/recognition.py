@@ -8,6 +8,7 @@ import zipfile
 import zlib
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -61,6 +62,7 @@ def recognise(content: bytes, max_mb: int, warnings: list[str]) -> Recognised:
     # Stray spaces at the ends of lines make the engraver misread Humdrum, or crash.
     music = "".join(f"{line.rstrip()}\n" for line in text.splitlines() if line.strip())
     if re.search(r"^(?:\*\*\w+\t)*\*\*(?:kern|mens)\b", music, re.MULTILINE):
+        _check_spines(text)
         title = re.search(r"^!!!OTL[^:\n]*:[ \t]*(.*\S)", music, re.MULTILINE)
         found = Recognised(
             kind="score", media_type="text/x-humdrum", suffix=".krn", to_convert=(music, "humdrum")
@@ -68,6 +70,19 @@ def recognise(content: bytes, max_mb: int, warnings: list[str]) -> Recognised:
         found.title = title[1] if title else None
         return found
     raise UnsupportedFormat(f"This is not {_KINDS}." if content.strip() else "The file is empty.")
+
+
+def _check_spines(humdrum: str) -> None:
+    """The engraver crashes on a line with too few or too many, and says nothing."""
+    spines = 0
+    for number, line in enumerate(humdrum.splitlines(), 1):
+        if not line.strip() or line.startswith("!!") or not (spines or line.startswith("**")):
+            continue
+        tokens = re.split(r"\t+", line.rstrip())
+        if spines and len(tokens) != spines:
+            raise Unreadable(f"line {number}: {spines} spines are open, and the line has {len(tokens)}.")
+        joined = sum(pair == ("*v", "*v") for pair in pairwise(tokens))
+        spines = len(tokens) + tokens.count("*^") + tokens.count("*+") - tokens.count("*-") - joined
 
 
 def by_address(url: str) -> Recognised:

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field, replace
 
-from maograph.evidence import facsimile, notation, translation
+from maograph.evidence import facsimile, iiif, notation, translation
 from maograph.evidence.catalogue import Catalogue, Indexed
 from maograph.evidence.pointers import Pointer
 from maograph.evidence.score import Event, Score
 from maograph.model import references, spans
 from maograph.model.errors import BadReference
-from maograph.model.references import Interval, Rectangle, Reference
+from maograph.model.references import Interval, Rectangle, Reference, Rendition
 from maograph.model.sources import Source
 from maograph.model.spans import OPEN_END, Elements, Region, Span, Text, Time
 
@@ -39,6 +39,11 @@ def resolve(catalogue: Catalogue, iri: str, *, may_be_silent: bool = False) -> R
     source = catalogue.find(reference.source)
     resolved = Resolved(reference, source.iri if source else reference.source, source)
     if reference.is_whole:
+        allowed = ("track", "id") if source and source.kind in ("audio", "video") else ()
+        if source and (unknown := [key for key in reference.other_names if key not in allowed]):
+            raise BadReference(
+                f"#{unknown[0]}= means nothing here. The fragments are ema=, xywh=, t= and char=."
+            )
         return resolved
     if source and source.kind in ("score", "text"):
         indexed = catalogue.shelf.indexed(source)
@@ -142,7 +147,12 @@ def _in_medium(catalogue: Catalogue, resolved: Resolved) -> None:
     if reference.time:
         resolved.spans.append(_time(resolved.source, reference.time, catalogue.duration(resolved.source)))
     if reference.rectangle:
-        resolved.spans += _region(resolved.source, reference.rectangle, catalogue.size(resolved.source))
+        size, area = catalogue.size(resolved.source), reference.rectangle
+        resolved.spans += (
+            _in_rendition(resolved.source, area, reference.rendition, size)
+            if reference.rendition
+            else _region(resolved.source, area, size)
+        )
     if reference.characters:
         resolved.spans.append(_characters(resolved.source, reference.characters, None))
 
@@ -164,3 +174,19 @@ def _region(source: str, area: Rectangle, size: tuple[float, float] | None) -> l
         raise BadReference(f"The rectangle lies outside the image, which is {size[0]:g} by {size[1]:g}.")
     right, bottom = (min(right, size[0]), min(bottom, size[1])) if size else (right, bottom)
     return [Region(source=source, start=left, end=right, top=top, bottom=bottom)]
+
+
+def _in_rendition(
+    source: str, area: Rectangle, rendition: Rendition, size: tuple[float, float] | None
+) -> list[Region]:
+    if rendition.region is None and rendition.size in ("full", "max"):
+        return _region(source, area, size)
+    found = []
+    for shown in _region(source, rendition.region or Rectangle(0, 0, 100, 100, percent=True), size):
+        width, height = shown.end - shown.start, shown.bottom - shown.top
+        across, down = iiif.scale(rendition.size, width, height)
+        (inner,) = _region(source, area, (width * across, height * down))
+        left, right = (shown.start + x / across for x in (inner.start, inner.end))
+        top, bottom = (shown.top + y / down for y in (inner.top, inner.bottom))
+        found.append(Region(source=source, start=left, end=right, top=top, bottom=bottom))
+    return found

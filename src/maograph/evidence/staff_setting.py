@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 from lxml import etree
 
-from maograph.evidence import xml
+from maograph.evidence import mei_markup, xml
 from maograph.evidence.mei_reader import Reading
 from maograph.evidence.score import Bar
-from maograph.evidence.xml import Element, name, number
+from maograph.evidence.xml import Element, children, name, number
 
 # Each sign, with its attributes and what those are called on a scoreDef or staffDef in MEI 3 to 5.
 _SIGNS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -17,8 +17,22 @@ _SIGNS: dict[str, dict[str, tuple[str, ...]]] = {
     "keySig": {"sig": ("keysig", "key.sig")},
     "meterSig": {key: (f"meter.{key}",) for key in ("count", "unit", "sym")},
 }
+_COMPOUND = {"keySig": "keySig", "meterSigGrp": "meterSig"}
+_PART_ATTRIBUTES = ("func", "pname", "oct", "loc", "accid", "count", "unit", "sym")
 _KEPT = ("lines", "notationtype", "trans.diat", "trans.semi")
-Sign = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Sign:
+    tag: str
+    attributes: dict[str, str]
+    # The accidentals of an unusual key signature, or the meters of a group.
+    parts: tuple["Sign", ...] = ()
+
+    def write(self, parent: Element) -> None:
+        made = element(self.tag, parent, **self.attributes)
+        for part in self.parts:
+            part.write(made)
 
 
 def element(tag: str, parent: Element | None = None, **attributes: str) -> Element:
@@ -60,7 +74,7 @@ class StaffSettings:
             end = outline.ends[measure] if through else measure
             offset = self._reading.staff_offsets[self._elements[measure]]
             for own in range(self._read.get(part, start), end):
-                if outline.names[own] in ("scoreDef", "staffDef", *_SIGNS):
+                if outline.names[own] in ("scoreDef", "staffDef", *_SIGNS, *_COMPOUND):
                     self._note(self._elements[own], part, offset)
             self._read[part] = max(end, self._read.get(part, 0))
 
@@ -69,7 +83,8 @@ class StaffSettings:
             (a for a in (found, *found.iterancestors()) if name(a) in ("staff", "staffDef", "scoreDef")), None
         )
         signs = _signs(found)
-        if holder is None:
+        is_in_group = next(found.iterancestors("{*}meterSigGrp"), None) is not None
+        if holder is None or is_in_group or mei_markup.is_variant(found):
             return
         if name(holder) == "scoreDef":
             self._common.setdefault(part, {}).update(signs)
@@ -118,7 +133,7 @@ class StaffSettings:
                 element("label", made).text = staff.label
             for sign in _SIGNS:
                 if staff.signs.get(sign):
-                    element(sign, made, **staff.signs[sign])
+                    staff.signs[sign].write(made)
         return definition
 
     def changes(self, staves: list[int], before: Bar, bar: Bar) -> Element | None:
@@ -133,11 +148,13 @@ class StaffSettings:
             if changed := [sign for sign in _SIGNS if signs.get(sign) != shown.get(n, {}).get(sign)]:
                 made = element("staffDef", group, n=str(n))
                 for sign in changed:
-                    element(sign, made, **signs[sign])
+                    signs[sign].write(made)
         return definition if len(group) else None
 
 
 def _signs(found: Element) -> dict[str, Sign]:
+    if name(found) in _COMPOUND and len(found):
+        return {_COMPOUND[name(found)]: _compound(found)}
     signs = {}
     for sign, attributes in _SIGNS.items():
         names = {key: (key,) for key in attributes} if name(found) == sign else attributes
@@ -146,8 +163,13 @@ def _signs(found: Element) -> dict[str, Sign]:
             for key, spellings in names.items()
             for value in filter(None, map(found.get, spellings))
         }:
-            signs[sign] = given
+            signs[sign] = Sign(sign, given)
     return signs
+
+
+def _compound(found: Element) -> Sign:
+    attributes = {key: value for key in ("sig", *_PART_ATTRIBUTES) if (value := found.get(key))}
+    return Sign(name(found), attributes, tuple(map(_compound, children(found))))
 
 
 def _label(definition: Element) -> str:

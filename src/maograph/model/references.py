@@ -1,8 +1,8 @@
 """The syntax of references: IRIs for part of a source, or for all of it."""
 
 import re
-from dataclasses import dataclass
-from urllib.parse import unquote
+from dataclasses import dataclass, field, replace
+from urllib.parse import quote, unquote
 
 from pyoxigraph import NamedNode
 
@@ -13,7 +13,7 @@ from maograph.model.errors import BadReference
 _EMA_SERVICE = re.compile(r"/(https?%3A%2F%2F[^/]+)/+([^/]+/[^/]+/(?:@|%40|all)[^/]*(?:/[a-z,]*)?)$", re.I)
 # service/region/size/rotation/quality.format
 _IIIF_IMAGE = re.compile(
-    r"(.+)/(full|square|(?:pct:)?[\d.]+(?:,[\d.]+){3})/[^/]+/!?[\d.]+/"
+    r"(.+)/(full|square|(?:pct:)?[\d.]+(?:,[\d.]+){3})/([^/]+)/(!?[\d.]+)/"
     r"(?:default|native|color|gr[ae]y|bitonal)\.\w+"
 )
 _NUMBER = r"[0-9]{1,9}(?:\.[0-9]*)?"
@@ -40,6 +40,14 @@ class Rectangle:
 
 
 @dataclass(frozen=True)
+class Rendition:
+    """The picture that a IIIF image request gives. A fragment on the request counts its pixels."""
+
+    region: Rectangle | None
+    size: str
+
+
+@dataclass(frozen=True)
 class Reference:
     """With none of its parts set, it names the whole source."""
 
@@ -50,6 +58,9 @@ class Reference:
     time: Interval | None = None
     rectangle: Rectangle | None = None
     characters: Interval | None = None
+    rendition: Rendition | None = None
+    # Names in the fragment that narrow nothing here, such as a PDF's page=.
+    other_names: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def is_whole(self) -> bool:
@@ -63,18 +74,26 @@ def source_of(reference: NamedNode) -> NamedNode:
 
 def parse(iri: str) -> Reference:
     source, fragment = split(iri)
+    document, _, own = iri.partition("#")
+    if (image := _IIIF_IMAGE.fullmatch(document)) and "xywh=" in unquote(own):
+        if image[2] == "square" or image[4].strip("0."):
+            raise BadReference(
+                "A rectangle on a squared or turned image is not understood. Use the plain image."
+            )
+        rendition = Rendition(None if image[2] == "full" else rectangle(image[2]), unquote(image[3]))
+        return replace(parse(f"{source}#{own}"), rendition=rendition)
     fragment = unquote(fragment)
     if fragment.startswith("ema="):
         return Reference(source, notation=ema.parse(fragment.removeprefix("ema=")))
     if not re.match(r"[a-z]+=", fragment):
         return Reference(source, pointer=fragment or None)
-    # Other names, such as a PDF's page=, mean something to others and narrow nothing here.
     given = dict(pair.partition("=")[::2] for pair in fragment.split("&"))
     return Reference(
         source,
         time=seconds(given["t"]) if "t" in given and not given["t"].startswith("clock:") else None,
         rectangle=rectangle(given["xywh"]) if "xywh" in given else None,
         characters=_characters(given["char"]) if "char" in given else None,
+        other_names=tuple(key for key in given if key not in ("t", "xywh", "char")),
     )
 
 
@@ -90,6 +109,12 @@ def split(iri: str) -> tuple[str, str]:
         except ValueError:
             pass
     return document.removesuffix("/info.json"), fragment
+
+
+def with_scores_moved(text: str, old: str, new: str) -> str:
+    """An EMA service's URL has that of its score within it, percent-encoded."""
+    spellings = (f"(?:{re.escape(quote(c, safe=''))}|{re.escape(c.replace('/', '%2F'))})" for c in old)
+    return re.sub(f"/{''.join(spellings)}", f"/{quote(new, safe='')}", text, flags=re.IGNORECASE)
 
 
 def seconds(text: str) -> Interval:

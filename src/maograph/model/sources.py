@@ -6,6 +6,8 @@ from typing import Literal
 
 NOTE = "source"
 SourceKind = Literal["score", "text", "image", "image service", "manifest", "audio", "video"]
+# Seconds, and a printed bar: its number with a fraction of that bar, or a label such as `8b`.
+BarTime = tuple[float, float | str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,11 +28,11 @@ class Page:
 
 @dataclass(frozen=True, kw_only=True)
 class BarTimes:
-    """When a recording reaches each bar: seconds, and a printed bar number with a fraction of that bar."""
+    """When a recording reaches each bar."""
 
     score: str
     movement: int | None
-    rows: list[tuple[float, float]]
+    rows: list[BarTime]
 
 
 @dataclass(frozen=True, kw_only=True)

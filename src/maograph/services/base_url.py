@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pyoxigraph import Literal, NamedNode
 
-from maograph.model import addresses
+from maograph.model import addresses, references
 from maograph.model.actors import Actor
 from maograph.model.completion import complete
 from maograph.model.errors import Conflict, Invalid
@@ -92,7 +92,10 @@ class _Move:
         self.old, self.new = old, new
 
     def text(self, iri: str) -> str:
-        return self.new + iri.removeprefix(self.old) if iri.startswith(self.old) else iri
+        return self._in_ema(self.new + iri.removeprefix(self.old) if iri.startswith(self.old) else iri)
+
+    def _in_ema(self, text: str) -> str:
+        return references.with_scores_moved(text, self.old, self.new) if "%" in text else text
 
     def iri(self, iri: NamedNode) -> NamedNode:
         return NamedNode(self.text(iri.value))
@@ -101,7 +104,10 @@ class _Move:
         statements = Statements(map(self._statement, record.statements))
         imported = replace(record.imported, by=self.text(record.imported.by)) if record.imported else None
         # Notes are JSON, in which an IRI is always a whole string.
-        notes = {name: note.replace(f'"{self.old}', f'"{self.new}') for name, note in record.notes.items()}
+        notes = {
+            name: self._in_ema(note.replace(f'"{self.old}', f'"{self.new}'))
+            for name, note in record.notes.items()
+        }
         return complete(Record(self.iri(record.iri), statements, imported, notes)).with_stable_blanks()
 
     def _statement(self, statement: Statement) -> Statement:

@@ -6,6 +6,7 @@ from maograph.evidence import bar_times, recognition
 from maograph.evidence.engraver_jobs import Conversion, SchemaCheck
 from maograph.evidence.recognition import Recognised
 from maograph.model.errors import BadSetting, EngravingFailed, TooLarge, Unreadable, UnsupportedFormat
+from maograph.model.sources import BarTime
 from maograph.services.workspace import Workspace
 
 
@@ -33,7 +34,7 @@ class Particulars:
     score: str | None = None
     movement: int | None = None
 
-    def table(self) -> list[tuple[float, float]] | None:
+    def table(self) -> list[BarTime] | None:
         if (self.bar_times is None) != (self.score is None):
             raise BadSetting("A bar-time table and the score whose bars it counts are given together.")
         try:
