@@ -17,7 +17,6 @@ from maograph.services import example
 from maograph.services.sharing import Session
 from maograph.services.workspace import Workspace
 from maograph.settings import Settings
-from maograph.web import server
 
 _port_option = click.option(
     "--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 takes any free one."
@@ -27,6 +26,9 @@ _port_option = click.option(
 @contextmanager
 def _served(path: Path, host: str, port: int, base_url: str | None) -> Iterator[tuple[Workspace, str]]:
     """Serves when the block ends. The port is open by then, so an address printed in it is already good."""
+    # Here, so that the other commands start without Flask.
+    from maograph.web import server
+
     settings, wanted = Settings.from_environment(), base_url and addresses.base_url(base_url)
     with server.listen(host, port) as listener, Session(path, settings) as session:
         workspace, address = session.serve(), server.address(host, listener)

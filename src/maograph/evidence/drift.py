@@ -93,15 +93,14 @@ def _of_element(score: Score, element: int, text: list[Text] | None = None) -> I
     }
 
 
-def is_same(before: Identity, resolved: Resolved) -> bool:
-    now = identity(resolved)
+def is_same(before: Identity, now: Identity | None, score: Score | None) -> bool:
     if now is None or now["what"] != before["what"]:
         return False
-    if "bar" not in before or "bar" not in now or resolved.score is None:
+    if "bar" not in before or "bar" not in now or score is None:
         return True
     # An equal note in another bar is the same note only if its bar went along.
     return now.get("at") == before.get("at") and surroundings.may_be_at(
-        resolved.score, before["bar"], now["bar"]["position"]
+        score, before["bar"], now["bar"]["position"]
     )
 
 
@@ -113,9 +112,12 @@ def change(catalogue: Catalogue, reference: str, before: Identity | None) -> Cha
         if before is None:
             return Change("gone", None, str(error), None)
         return Change("gone", before["said"], str(error), _repair(catalogue, reference, before))
-    if before is None or resolved.registered is None or is_same(before, resolved):
+    if before is None or resolved.registered is None:
         return None
-    found = identity(resolved) or {}
+    found = identity(resolved)
+    if is_same(before, found, resolved.score):
+        return None
+    found = found or {}
     now = found.get("said", "nothing")
     now = "other content in the same place" if now == before["said"] else now
     # An id that has passed from a note to a slur or a staff is lost to us, not altered.
@@ -145,17 +147,18 @@ def _repair(catalogue: Catalogue, reference: str, before: Identity) -> str | Non
 
 def _by_position(score: Score, before: Identity) -> int | None:
     """The same thing at the same beat and staff, wherever its bar is now."""
-    for bar in map(score.bar, surroundings.followed(score, before["bar"])[:1]):
-        inner = [e for measure in bar.measures for e in range(measure, score.outline.ends[measure])]
-        found = [(e, _of_element(score, e)) for e in inner if before["name"] == score.outline.names[e]]
-        same = [
-            (now["layer"] != before["layer"], e)
-            for e, now in found
-            if (now["what"], now["at"]) == (before["what"], before["at"])
-        ]
-        if same:
-            return min(same)[1]
-    return None
+    if (position := surroundings.followed(score, before["bar"])) is None:
+        return None
+    inner = [
+        e for measure in score.bar(position).measures for e in range(measure, score.outline.ends[measure])
+    ]
+    found = [(e, _of_element(score, e)) for e in inner if before["name"] == score.outline.names[e]]
+    same = [
+        (now["layer"] != before["layer"], e)
+        for e, now in found
+        if (now["what"], now["at"]) == (before["what"], before["at"])
+    ]
+    return min(same)[1] if same else None
 
 
 def _by_path(catalogue: Catalogue, source: str, before: Identity) -> str | None:
@@ -163,18 +166,19 @@ def _by_path(catalogue: Catalogue, source: str, before: Identity) -> str | None:
         resolved = resolve(catalogue, f"{source}#{before.get('at', '')}")
     except BadReference:
         return None
-    return resolved.addresses()[0] if is_same(before, resolved) else None
+    return resolved.addresses()[0] if is_same(before, identity(resolved), resolved.score) else None
 
 
 def _shifted(catalogue: Catalogue, reference: str, before: Identity, score: Score) -> str | None:
     """EMA counts bars, so one added or removed earlier in the score moves it off its music."""
-    if not (positions := surroundings.followed(score, before["bar"])):
+    if (position := surroundings.followed(score, before["bar"])) is None:
         return None
     source, fragment = references.split(reference)
     measures, _, rest = unquote(fragment).removeprefix("ema=").partition("/")
-    shift = positions[0] - before["bar"]["position"]
+    shift = position - before["bar"]["position"]
     moved = re.sub(r"[0-9]+", lambda found: str(max(int(found[0]) + shift, 0)), measures)
+    candidate = f"{source}#ema={moved}/{rest}"
     with suppress(BadReference):
-        if is_same(before, resolve(catalogue, candidate := f"{source}#ema={moved}/{rest}")):
+        if is_same(before, identity(resolve(catalogue, candidate)), score):
             return candidate
     return None

@@ -84,10 +84,7 @@ class Layer:
         ids = [inner.get(XML_ID, "") for inner in (element, *notes)]
         for own in ids:
             self._running.update(self._spans.starts.get(own, ()))
-        for spanned in (
-            *self._running.values(),
-            *self._spans.at(self._voice, 1 + self.time / self._meter.beat),
-        ):
+        for spanned in (*self._running.values(), *self._spans.at(self._voice, self.time, self._meter)):
             # Some files mark one tuplet both ways.
             scale *= 1 if spanned == scale else spanned
         for own in ids:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from maograph.evidence import mei_markup
+from maograph.evidence.score import Meter
 from maograph.evidence.xml import Element, number, pointed_at
 
 # Beats are written to three places or so.
@@ -52,7 +53,10 @@ class TupletSpans:
                     _ByBeat(staves, number(span.get("layer")) or 1, first, *later, ratio(span))
                 )
 
-    def at(self, voice: tuple[int, int], beat: Fraction) -> list[Fraction]:
+    def at(self, voice: tuple[int, int], time: Fraction, meter: Meter) -> list[Fraction]:
+        if not self._by_beat:
+            return []
+        beat = 1 + time / meter.beat
         return [
             span.ratio
             for span in self._by_beat

@@ -72,10 +72,10 @@ def of(score: Score, position: int, staves: list[int]) -> Surroundings:
     )
 
 
-def followed(score: Score, before: Surroundings) -> list[int]:
-    """The positions at which the bar may be now, the likeliest first. There are none if it was cut."""
+def followed(score: Score, before: Surroundings) -> int | None:
+    """The position at which the bar is likeliest to be now. None if it was cut."""
     found = _candidates(score, before)
-    return sorted(found, key=lambda n: (found[n], -abs(n - before["position"])), reverse=True)
+    return max(found, key=lambda n: (found[n], -abs(n - before["position"])), default=None)
 
 
 def may_be_at(score: Score, before: Surroundings, position: int) -> bool:

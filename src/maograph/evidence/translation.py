@@ -88,18 +88,18 @@ def from_the_score(catalogue: Catalogue, spans: Iterable[Span]) -> list[Span]:
         if (source := catalogue.find(span.source)) is None or source.kind != "score":
             continue
         score = catalogue.shelf.indexed(source).score
-        zones = [
-            zone for zone in score.zones if zone.element is not None and span.start <= zone.element < span.end
-        ]
-        regions = (
-            facsimile.regions(score, [span])
-            if isinstance(span, Bars)
-            else [facsimile.region_of(z, span.source) for z in zones]
-        )
-        found += [on_the_image(catalogue, source.iri, region) for region in regions]
+        times: list[Time] = []
         if isinstance(span, Bars):
+            regions = facsimile.regions(score, [span])
             alignments = filter(None, map(catalogue.alignment, catalogue.recordings(source.iri)))
-            found += [time for alignment in alignments for time in alignment.times(span)]
+            times = [time for alignment in alignments for time in alignment.times(span)]
+        else:
+            regions = [
+                facsimile.region_of(zone, span.source)
+                for zone in score.zones
+                if zone.element is not None and span.start <= zone.element < span.end
+            ]
+        found += [*(on_the_image(catalogue, source.iri, region) for region in regions), *times]
     return list(dict.fromkeys(found))
 
 

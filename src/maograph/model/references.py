@@ -75,7 +75,7 @@ def source_of(reference: NamedNode) -> NamedNode:
 def parse(iri: str) -> Reference:
     source, fragment = split(iri)
     document, _, own = iri.partition("#")
-    if (image := _IIIF_IMAGE.fullmatch(document)) and "xywh=" in unquote(own):
+    if "xywh=" in unquote(own) and (image := _IIIF_IMAGE.fullmatch(document)):
         if image[2] == "square" or image[4].strip("0."):
             raise BadReference(
                 "A rectangle on a squared or turned image is not understood. Use the plain image."

@@ -50,13 +50,13 @@ def check(workspace: Workspace, actor: Actor | None, source: str | None = None) 
 def drifted(catalogue: Catalogue, records: Iterable[Record], addresses: Collection[str]) -> list[Drift]:
     everywhere = []
     for record in records:
-        remembered, found = meanings.of(record), []
-        for iri in meanings.references(record):
+        remembered, named, found = meanings.of(record), meanings.references(record), []
+        for iri in named:
             if references.split(iri)[0] in addresses:
                 before = remembered[iri].identity if iri in remembered else None
                 if change := drift.change(catalogue, iri, before):
                     found.append(Drift(object=record.iri.value, reference=iri, **vars(change)))
-        everywhere += _kept_apart(found, meanings.references(record))
+        everywhere += _kept_apart(found, named)
     return everywhere
 
 
@@ -82,22 +82,25 @@ def mend(
         for iri, drifts in by_object.items():
             held = change.held(NamedNode(iri))
             if held and may(workspace, change.actor, Action.CHANGE, held):
-                drifts = [replace(d, outcome=_outcome(d, held, repair=repair, accept=accept)) for d in drifts]
+                links = meanings.references(held)
+                drifts = [
+                    replace(d, outcome=_outcome(d, held, links[d.reference], repair=repair, accept=accept))
+                    for d in drifts
+                ]
                 repairs = {d.reference: d.repair or "" for d in drifts if d.outcome == "repaired"}
                 # A repair may lead to an id that this object had for another note.
                 renewed = (*repairs.values(), *(d.reference for d in drifts if d.outcome == "accepted"))
                 change.locator.accepted |= {(held.iri, reference) for reference in renewed}
                 if renewed:
-                    change.put(responsibility.as_modified(_repaired(held, repairs)))
+                    change.put(responsibility.as_modified(_repaired(held, links, repairs)))
             outcomes += drifts
         change.commit()
         return outcomes
 
 
 def _outcome(
-    found: Drift, held: Record, *, repair: bool, accept: bool
+    found: Drift, held: Record, link: Statement, *, repair: bool, accept: bool
 ) -> OneOf["repaired", "accepted"] | None:
-    link = meanings.references(held)[found.reference]
     is_fragment = link.predicate != RDF.value or OA.FragmentSelector in held.statements.values(
         link.subject, RDF.type
     )
@@ -106,13 +109,13 @@ def _outcome(
     return "accepted" if accept and found.status == "changed" else None
 
 
-def _repaired(held: Record, repairs: dict[str, str]) -> Record:
+def _repaired(held: Record, links: dict[str, Statement], repairs: dict[str, str]) -> Record:
     assert held.kind is not None
     new: dict[Statement, Term] = {
         link: Literal(repairs[iri].partition("#")[2])
         if link.predicate == RDF.value
         else NamedNode(repairs[iri])
-        for iri, link in meanings.references(held).items()
+        for iri, link in links.items()
         if iri in repairs
     }
     order = [

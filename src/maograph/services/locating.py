@@ -53,8 +53,9 @@ class Locator:
     def _meaning(self, iri: str, before: Meaning | None) -> Meaning:
         """A reference that has drifted keeps its old place until somebody repairs or accepts it."""
         resolved = resolve(self.catalogue, iri)
-        if before is None or before.identity is None or drift.is_same(before.identity, resolved):
-            return Meaning(resolved.spans, drift.identity(resolved))
+        now = drift.identity(resolved)
+        if before is None or before.identity is None or drift.is_same(before.identity, now, resolved.score):
+            return Meaning(resolved.spans, now)
         is_medium = resolved.registered is not None and resolved.score is None
         return Meaning(resolved.spans, before.identity) if is_medium else before
 

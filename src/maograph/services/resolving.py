@@ -155,7 +155,9 @@ def _as_meant(catalogue: Catalogue, iri: str, meaning: meanings.Meaning | None) 
     """A reference that has drifted shows the place that it had, rather than other notes."""
     with suppress(BadReference):
         resolved = resolve(catalogue, iri)
-        if not (meaning and meaning.identity and resolved.score) or drift.is_same(meaning.identity, resolved):
+        if not (meaning and meaning.identity and resolved.score):
+            return resolved
+        if drift.is_same(meaning.identity, drift.identity(resolved), resolved.score):
             return resolved
     address = references.source_of(NamedNode(iri)).value
     source = catalogue.find(address)
