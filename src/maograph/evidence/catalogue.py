@@ -97,7 +97,7 @@ class Catalogue:
         self._pages: dict[str, list[tuple[Source, Page]]] = {}
         for source in self.sources.values():
             for page in source.pages:
-                for iri in filter(None, (page.image, page.canvas, page.recording)):
+                for iri in page.iris:
                     self._pages.setdefault(self.canonical(iri), []).append((source, page))
         self._alignments: dict[str, Alignment | None] = {}
 
@@ -174,7 +174,7 @@ class Catalogue:
         tied = self.addresses(source)
         for _ in range(2):
             pages = [*source.pages, *(page for iri in tied for _, page in self.pages(iri))]
-            tied |= {iri for page in pages for iri in (page.image, page.canvas, page.recording) if iri}
+            tied |= {iri for page in pages for iri in page.iris}
             tied |= {recording.iri for recording in self.recordings(source.iri)}
             tied |= {url for iri in tied if (other := self.find(iri)) for url in self.addresses(other)}
         return tied

@@ -12,21 +12,17 @@ from maograph.workers.loop import work
 
 _MOST_ERRORS = 5
 _LAYOUT = {
-    **{
-        "adjustPageHeight": True,
-        "adjustPageWidth": True,
-        "pageWidth": 2100,
-        "pageHeight": 60000,
-        "scale": 40,
-    },
-    **{
-        "header": "none",
-        "footer": "none",
-        "mdivAll": True,
-        "breaks": "auto",
-        "xmlIdSeed": 1,
-        "pageMarginBottom": 80,
-    },
+    "adjustPageHeight": True,
+    "adjustPageWidth": True,
+    "pageWidth": 2100,
+    "pageHeight": 60000,
+    "scale": 40,
+    "header": "none",
+    "footer": "none",
+    "mdivAll": True,
+    "breaks": "auto",
+    "xmlIdSeed": 1,
+    "pageMarginBottom": 80,
 }
 
 

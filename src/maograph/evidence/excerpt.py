@@ -134,7 +134,7 @@ class Excerpt:
             if name(inner) == "staff":
                 inner.set("n", str((number(inner.get("n")) or next(ordinals)) + offset))
             if inner.get("staff"):
-                listed = [n + offset for text in inner.get("staff", "").split() if (n := number(text))]
+                listed = mei_markup.staves_of(inner, offset)
                 inner.set("staff", " ".join(str(n) for n in listed if n in staves))
             if not self._belongs(inner, own, staves):
                 parent = inner.getparent()

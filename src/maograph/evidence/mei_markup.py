@@ -96,6 +96,11 @@ def _count(text: str | None) -> Fraction:
     return sum(map(Fraction, re.findall(r"[0-9]{1,4}(?:\.[0-9]{1,4})?", text or "")), Fraction(0))
 
 
+def staves_of(element: Element, offset: int) -> list[int]:
+    """Those in its `staff` attribute, as the whole score counts them."""
+    return [n + offset for text in element.get("staff", "").split() if (n := number(text))]
+
+
 def later_beat(text: str | None) -> tuple[int, Fraction] | None:
     """A `tstamp2`: how many bars on, and the beat there."""
     found = re.fullmatch(r"\s*(?:([0-9]{1,6})m\s*\+)?(.+)", text or "")

@@ -8,7 +8,7 @@ from maograph.evidence import mei_markup
 from maograph.evidence.mei_measures import Line, Measure
 from maograph.evidence.mei_tuplets import TupletSpans
 from maograph.evidence.score import Bar, Event, Meter, Score
-from maograph.evidence.xml import MEI, Element, Outline, name, number, pointed_at, words
+from maograph.evidence.xml import MEI, Element, Outline, name, pointed_at, words
 
 
 class Reading:
@@ -106,7 +106,7 @@ class Reading:
         listed = self._events_named(element.get("plist"))
         starts = self._events_named(element.get("startid")) or listed
         ends = self._events_named(element.get("endid")) or listed
-        given = tuple(n + offset for text in element.get("staff", "").split() if (n := number(text)))
+        given = tuple(mei_markup.staves_of(element, offset))
         staves = given or tuple(dict.fromkeys(staff for event in (*starts, *ends) for staff in event.staves))
         beat = mei_markup.fraction(element.get("tstamp"))
         position, onset = bar.position, _time(bar, staves, beat or Fraction(1))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from maograph.evidence.mei_markup import is_variant, readings
-from maograph.evidence.mei_tuplets import TupletSpans, counted, ratio
+from maograph.evidence.mei_tuplets import TRIPLET, TupletSpans, counted, ratio
 from maograph.evidence.score import Meter
 from maograph.evidence.xml import XML_ID, Element, children, name, number
 
@@ -94,7 +94,7 @@ class Layer:
         if valued.get("num") and valued.get("numbase"):
             scale *= ratio(valued)
         elif scale == 1 and valued.get("tuplet"):
-            scale = self._counted.get(valued, Fraction(2, 3))
+            scale = self._counted.get(valued, TRIPLET)
         grace = grace or any(inner.get("grace") for inner in (element, *notes[:1]))
         length = Fraction(0) if grace else written * scale
         others = [note for note in notes if note.getparent() is not element and is_variant(note, element)]

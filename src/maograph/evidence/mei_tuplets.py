@@ -10,7 +10,7 @@ from maograph.evidence.xml import Element, number, pointed_at
 
 # Beats are written to three places or so.
 _TOLERANCE = Fraction(1, 100)
-_TRIPLET = Fraction(2, 3)
+TRIPLET = Fraction(2, 3)
 
 
 @dataclass(frozen=True)
@@ -82,18 +82,17 @@ def _usual_base(count: int) -> int:
 
 
 def counted(marked: Iterable[tuple[Element, Fraction]]) -> dict[Element, Fraction]:
-    """The ratio of notes that have only a `tuplet` attribute, from their written lengths."""
+    """The ratio of each whole group that has only `tuplet` attributes, from its written lengths."""
     ratios: dict[Element, Fraction] = {}
     group: dict[Element, Fraction] = {}
     for element, written in marked:
         role = element.get("tuplet", "")[:1]
-        ratios[element] = _TRIPLET
         if role == "i":
             group = {element: written}
         elif group:
             group[element] = written
         if role == "t" and group:
             count = (sum(group.values()) / min(group.values())).numerator
-            ratios |= dict.fromkeys(group, Fraction(_usual_base(count), count) if count % 3 else _TRIPLET)
+            ratios |= dict.fromkeys(group, Fraction(_usual_base(count), count) if count % 3 else TRIPLET)
             group = {}
     return ratios

@@ -1,6 +1,5 @@
 """The clef, key and meter in force at a bar, which an excerpt must state at its start."""
 
-import copy
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
@@ -18,7 +17,7 @@ _SIGNS: dict[str, dict[str, tuple[str, ...]]] = {
     "meterSig": {key: (f"meter.{key}",) for key in ("count", "unit", "sym")},
 }
 _COMPOUND = {"keySig": "keySig", "meterSigGrp": "meterSig"}
-_PART_ATTRIBUTES = ("func", "pname", "oct", "loc", "accid", "count", "unit", "sym")
+_PART_ATTRIBUTES = ("sig", "func", "pname", "oct", "loc", "accid", "count", "unit", "sym")
 _KEPT = ("lines", "notationtype", "trans.diat", "trans.semi")
 
 
@@ -139,7 +138,7 @@ class StaffSettings:
     def changes(self, staves: list[int], before: Bar, bar: Bar) -> Element | None:
         """What was set between two bars of the excerpt. Changes within a bar are copied with it."""
         self.advance_to(before, through=True)
-        shown = copy.deepcopy({n: staff.signs for n, staff in self._staves.items()})
+        shown = {n: dict(staff.signs) for n, staff in self._staves.items()}
         self.advance_to(bar)
         definition = element("scoreDef")
         group = element("staffGrp", definition)
@@ -168,7 +167,7 @@ def _signs(found: Element) -> dict[str, Sign]:
 
 
 def _compound(found: Element) -> Sign:
-    attributes = {key: value for key in ("sig", *_PART_ATTRIBUTES) if (value := found.get(key))}
+    attributes = {key: value for key in _PART_ATTRIBUTES if (value := found.get(key))}
     return Sign(name(found), attributes, tuple(map(_compound, children(found))))
 
 

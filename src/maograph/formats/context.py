@@ -107,6 +107,9 @@ OWN_KEYS = [
 ]
 
 
+KEY_OF = {key.predicate: key for key in (*W3C_KEYS, *OWN_KEYS)}
+
+
 def _context(prefixes: dict[str, str], names: dict[str, NamedNode], keys: list[Key]) -> dict[str, Any]:
     return {
         **prefixes,

@@ -16,7 +16,6 @@ from maograph.model.vocabulary import AS, DCT, MG, OA, RDF, RDFS, XSD, Node, Ter
 
 Json = dict[str, Any]
 
-_KEYS = {key.predicate: key for key in (*context.W3C_KEYS, *context.OWN_KEYS)}
 _NAMES = {term: name for name, term in {**context.W3C_NAMES, **context.OWN_NAMES}.items()}
 _PREFIXES = {**context.W3C_PREFIXES, **context.OWN_PREFIXES}
 _TERMS = {**context.W3C_TERMS, **context.OWN_TERMS}
@@ -82,7 +81,7 @@ class _Presenter:
         # The order of the list itself says what mg:order does.
         for predicate in sorted(predicates - {RDF.type, MG.order}, key=lambda p: (_RANK.get(p, 0), p.value)):
             values = in_order(self._statements, subject, predicate)
-            key = _KEYS.get(predicate)
+            key = context.KEY_OF.get(predicate)
             if key and self._may_use(key, subject, under, values):
                 node[self._term(key.name)] = self._under_key(key, values, depth)
             else:

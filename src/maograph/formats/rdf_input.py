@@ -9,7 +9,7 @@ from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad, parse
 from maograph import decoding
 from maograph.formats import iris, json_input, syntaxes
 from maograph.formats.syntaxes import Syntax
-from maograph.model.errors import TooLarge, Unreadable, UnsupportedFormat
+from maograph.model.errors import TooLarge, Unreadable, UnsupportedFormat, in_file
 from maograph.model.findings import Mends
 from maograph.model.statements import Statement
 from maograph.model.vocabulary import RDF, UNDEFINED, Node, Term
@@ -63,14 +63,8 @@ def read(document: Document, mends: Mends, *, max_mb: int, max_nesting: int) -> 
             map(_Checker(source, document.base, mends).statement, _parse(prepared, syntax, document.base))
         )
     except (Unreadable, UnsupportedFormat, TooLarge) as error:
-        raise type(error)(_located(document.name, str(error))) from None
+        raise in_file(document.name, error) from None
     return Parsed(statements, plain_json)
-
-
-def _located(name: str, message: str) -> str:
-    if not name:
-        return message[0].upper() + message[1:]
-    return f"{name}, {message}" if message.startswith("line ") else f"{name}: {message}"
 
 
 def _checked_xml(source: str, max_nesting: int) -> str:

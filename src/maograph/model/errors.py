@@ -101,3 +101,11 @@ class StillReferredTo(Conflict):
             f"{self.iri} is still referred to by {named}. "
             "Change or delete those first, or ask for a cascade, which deletes them too."
         )
+
+
+def in_file(name: str, error: MaoGraphError) -> MaoGraphError:
+    """The same refusal, led by the name of the file that it is about."""
+    message = str(error)
+    if not name:
+        return type(error)(message[0].upper() + message[1:])
+    return type(error)(f"{name}, {message}" if message.startswith("line ") else f"{name}: {message}")

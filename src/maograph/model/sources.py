@@ -25,6 +25,10 @@ class Page:
     recording: str | None = None
     duration: float | None = None
 
+    @property
+    def iris(self) -> list[str]:
+        return [iri for iri in (self.image, self.canvas, self.recording) if iri]
+
 
 @dataclass(frozen=True, kw_only=True)
 class BarTimes:

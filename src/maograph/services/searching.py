@@ -136,7 +136,7 @@ def _addresses(workspace: Workspace, source: str) -> set[str]:
     catalogue = workspace.catalogue
     own = catalogue.find(source)
     pages = own.pages if own and own.kind == "manifest" else []
-    inside = {iri for page in pages for iri in (page.canvas, page.image, page.recording) if iri}
+    inside = {iri for page in pages for iri in page.iris}
     return (catalogue.addresses(own) if own else {source}) | inside
 
 

@@ -5,7 +5,14 @@ from dataclasses import dataclass, field
 from maograph.evidence import bar_times, recognition
 from maograph.evidence.engraver_jobs import Conversion, SchemaCheck
 from maograph.evidence.recognition import Recognised
-from maograph.model.errors import BadSetting, EngravingFailed, TooLarge, Unreadable, UnsupportedFormat
+from maograph.model.errors import (
+    BadSetting,
+    EngravingFailed,
+    TooLarge,
+    Unreadable,
+    UnsupportedFormat,
+    in_file,
+)
 from maograph.model.sources import BarTime
 from maograph.services.workspace import Workspace
 
@@ -66,5 +73,5 @@ def examine(workspace: Workspace, offer: Offer, schema: bytes | None) -> Examine
         if recognised.to_convert:
             mei = workspace.engravers.run(Conversion(*recognised.to_convert))
     except (Unreadable, UnsupportedFormat, TooLarge, EngravingFailed) as error:
-        raise type(error)(f"{offer.name}{', ' if str(error).startswith('line ') else ': '}{error}") from None
+        raise in_file(offer.name, error) from None
     return Examined(offer, recognised, mei, warnings)

@@ -30,7 +30,7 @@ class Submission:
 
 
 class Reading:
-    """Parsing happens on construction, before the write lock is taken."""
+    """A body that was parsed before the write lock was taken."""
 
     def __init__(self, document: Document, statements: Statements, mends: Mends) -> None:
         self._base = document.base

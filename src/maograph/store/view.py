@@ -27,8 +27,8 @@ class View:
             found for graph in self.graphs for found in self._engine.match(subject, predicate, value, graph)
         ]
 
-    def select(self, query: str, **bound: Term) -> list[tuple[Term | None, ...]]:
-        return self._engine.select(query, self.graphs, **bound)
+    def select(self, query: str) -> list[tuple[Term | None, ...]]:
+        return self._engine.select(query, self.graphs)
 
     def classes(self, iri: Node) -> list[Term]:
         return [statement.object for statement in self.match(iri, RDF.type)]

@@ -7,7 +7,7 @@ from typing import Any
 from flask import Flask, render_template, request, url_for
 from pyoxigraph import BlankNode, Literal, NamedNode
 
-from maograph.formats.context import OWN_KEYS, W3C_KEYS
+from maograph.formats.context import KEY_OF
 from maograph.formats.tables import cell_text
 from maograph.model.kinds import SELECTION, class_name
 from maograph.model.records import Record
@@ -19,7 +19,6 @@ from maograph.services.object_read import Mention
 from maograph.services.resolving import Place
 from maograph.web.context import caller, workspace
 
-_KEYS = {key.predicate: key.name for key in (*W3C_KEYS, *OWN_KEYS)}
 _MOST_REFERRERS = 200
 _DEEPEST = 20
 
@@ -67,7 +66,8 @@ def _rows(
 ) -> list[tuple[str, list[Value]]]:
     rows: dict[str, list[Value]] = {}
     for _, predicate, value in statements.about(subject):
-        name = "type" if predicate == RDF.type else _KEYS.get(predicate) or prefixed(predicate.value)
+        key = KEY_OF.get(predicate)
+        name = "type" if predicate == RDF.type else key.name if key else prefixed(predicate.value)
         rows.setdefault(name, []).append(_value(statements, value, seen, depth))
     return list(rows.items())
 

@@ -9,7 +9,7 @@ from typing import Any
 from flask import Flask, Response, render_template, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
-from maograph.formats.context import OWN_KEYS, W3C_KEYS
+from maograph.formats.context import KEY_OF
 from maograph.model import errors
 from maograph.model.findings import Finding
 from maograph.web import negotiation
@@ -34,7 +34,7 @@ _STATUS: dict[type, int] = {
     errors.QueryStopped: 503,
     errors.StoreUnavailable: 503,
 }
-_JSON_KEY = {key.predicate.value: key.name for key in (*W3C_KEYS, *OWN_KEYS)}
+_JSON_KEY = {predicate.value: key.name for predicate, key in KEY_OF.items()}
 
 
 def register(app: Flask) -> None:
