@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from maograph.api import MaoGraph, MaoObject
+    from maograph.model.actors import Token
     from maograph.model.errors import (
         BadReference,
         Conflict,
@@ -23,13 +24,19 @@ if TYPE_CHECKING:
         Unreadable,
     )
     from maograph.model.findings import Finding
+    from maograph.services.backups import Restoration
     from maograph.services.checking import Drift
     from maograph.services.excerpts import Views
+    from maograph.services.history_read import Version
+    from maograph.services.history_write import Erasure
     from maograph.services.importing import ImportReport
+    from maograph.services.layer_read import Layer
     from maograph.services.passages import Passage
     from maograph.services.resolving import Resolution
     from maograph.services.searching import Hit, Hits
+    from maograph.services.snapshot_read import Snapshot
     from maograph.services.source_read import Source
+    from maograph.services.type_read import Type
     from maograph.services.validating import ValidationReport
     from maograph.settings import Settings
 
@@ -38,6 +45,7 @@ __all__ = [
     "Conflict",
     "Drift",
     "EngravingFailed",
+    "Erasure",
     "Finding",
     "Forbidden",
     "Gone",
@@ -45,6 +53,7 @@ __all__ = [
     "Hits",
     "ImportReport",
     "Invalid",
+    "Layer",
     "MaoGraph",
     "MaoGraphError",
     "MaoObject",
@@ -52,12 +61,17 @@ __all__ = [
     "Passage",
     "QueryStopped",
     "Resolution",
+    "Restoration",
     "Settings",
+    "Snapshot",
     "Source",
     "Stale",
     "StillReferredTo",
+    "Token",
+    "Type",
     "Unreadable",
     "ValidationReport",
+    "Version",
     "Views",
 ]
 

@@ -3,6 +3,7 @@
 import math
 import os
 from dataclasses import Field, dataclass, field, fields
+from pathlib import Path
 from typing import Any
 
 from maograph.model.errors import BadSetting
@@ -28,6 +29,9 @@ class Settings:
     engraving_memory_mb: int = _setting(2048, "Memory that one of those may use.")
     engraving_cache_mb: int = _setting(512, "Engravings kept on disk. The oldest go first.")
     max_score_mb: int = _setting(64, "Size of a score, text or manifest, after unzipping.")
+    snapshot_timeout: float = _setting(600.0, "Seconds to put one snapshot in canonical form.")
+    snapshot_memory_mb: int = _setting(4096, "Memory that this may use.")
+    snapshots_per_user: int = _setting(100, "Snapshots that one user may take. An admin may take more.")
     page_size: int = _setting(100, "Objects on one page of a collection.")
     service_hosts: tuple[str, ...] = _setting(
         (), "Where `SERVICE` may connect: `host`, `host:port` or endpoint URLs, separated by commas."
@@ -44,6 +48,10 @@ class Settings:
             if (text := os.environ.get(variable(setting.name), "").strip())
         }
         return cls(**given)
+
+
+def data_folder(named: str | os.PathLike[str] | None) -> Path:
+    return Path(named or os.environ.get(variable("data")) or "maograph-data").expanduser()
 
 
 def variable(name: str) -> str:

@@ -13,6 +13,7 @@ from maograph.cli.main import main
 from maograph.formats import iris, rdf_input
 from maograph.model import mending, naming
 from maograph.services import import_records, importing, library
+from maograph.services.permissions import REQUIRED_ROLE, Action, Role
 from maograph.settings import Settings, variable
 from tests.support import servers
 from tests.support.outside import ROOT, tool
@@ -51,6 +52,12 @@ def test_the_settings_table():
         )
 
 
+def test_the_permissions_table():
+    for role in Role:
+        actions = "; ".join(action.value for action in Action if REQUIRED_ROLE[action] == role)
+        assert f"| {role.name.lower()} | {actions} |" in TEXT["layers"]
+
+
 def test_every_question_mend_option_and_public_name_is_documented():
     for question in library.questions().values():
         assert f"| `{question.name}` | {question.title} |" in TEXT["sparql"]
@@ -64,7 +71,7 @@ def test_every_question_mend_option_and_public_name_is_documented():
         assert [mend for mend in mends if f"| {mend} |" not in TEXT["import"]] == []
     commands = [
         *main.commands.values(),
-        *(c for group in ("user", "source") for c in main.commands[group].commands.values()),
+        *(c for group in main.commands.values() for c in getattr(group, "commands", {}).values()),
     ]
     options = [p.opts for command in commands for p in command.params if p.opts[0].startswith("-")]
     assert [names for names in options if not any(name in "".join(TEXT.values()) for name in names)] == []

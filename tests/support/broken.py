@@ -24,6 +24,8 @@ BROKEN = [
     (f"{NOTE} ; dct:created '2024-13-45T00:00:00Z'", "Give one time of creation"),
     (f"{NOTE} ; dct:modified 1850", "Give one time of last change"),
     (f"{NOTE} ; dct:issued 1850", "Give one time of generation"),
+    (f"{NOTE} ; mg:fields 'words'", "'fields' holds the values"),
+    ("a oa:Annotation, <http://localhost:8000/types/none> ; oa:hasTarget :score", "This links to an object"),
     (f"{NOTE} ; rdfs:label :score", "A label must be text"),
     (f"{NOTE} ; a mg:Observation, mg:Commentary ; oa:bodyValue ''", "An annotation is only one of"),
     ("a mg:Observation ; oa:hasTarget :remark", "An Observation describes music, not another"),

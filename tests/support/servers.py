@@ -54,6 +54,9 @@ class Client:
     def delete(self, path, user="anna", **arguments):
         return self.request("DELETE", path, user, **arguments)
 
+    def patch(self, path, json=None, user="anna", **arguments):
+        return self.request("PATCH", path, user, json=json, **arguments)
+
     def send(self, path, text, media_type="text/turtle", method="POST", user="anna", **arguments):
         return self.request(method, path, user, {"Content-Type": media_type}, data=text.encode(), **arguments)
 
@@ -62,14 +65,32 @@ class Client:
         assert response.status_code == 201, response.text
         return response.json()
 
-    def passage(self, **more):
+    def passage(self, user="anna", **more):
         versions = [
             {"references": [f"{SCORE}#m1", f"{SCORE}#m2"]},
             {"absent": "before", "references": [f"{SONG}#m1"]},
         ]
         return self.create(
-            "/passages", {"label": "Chord", "versions": versions, "observation": "Dropped."} | more
+            "/passages", {"label": "Chord", "versions": versions, "observation": "Dropped."} | more, user=user
         )
+
+    def layer(self, label="Draft", user="anna", **more):
+        """A private one, unless told otherwise."""
+        for member in (*more.get("readers", ()), *more.get("writers", ())):
+            self.token(member)
+        return self.create("/layers/", {"label": label, "public": False} | more, user=user)["id"]
+
+    def note(self, target, text="A note.", user="anna", **more):
+        return self.create("/annotations/", {"target": target, "body": text} | more, user=user)
+
+    def versions(self, iri, user=None):
+        return self.get("/history", params={"iri": iri}, user=user).json()["items"]
+
+    def restore(self, iri, user="anna", **parameters):
+        return self.post("/restore", params={"iri": iri} | parameters, user=user)
+
+    def is_valid(self):
+        return self.get("/validate", user="root").json()["conforms"]
 
     def sparql(self, query, **arguments):
         return self.request("POST", "/sparql", data={"query": query}, **arguments)
@@ -79,14 +100,14 @@ class Client:
         assert response.status_code == 200, response.text
         return [{k: v["value"] for k, v in row.items()} for row in response.json()["results"]["bindings"]]
 
-    def count(self, pattern):
-        return int(self.rows(f"SELECT (COUNT(*) AS ?n) {{ {pattern} }}")[0]["n"])
+    def count(self, pattern, user=None):
+        return int(self.rows(f"SELECT (COUNT(*) AS ?n) {{ {pattern} }}", user=user)[0]["n"])
 
     def update(self, update, user="root", **arguments):
         return self.send("/sparql", update, "application/sparql-update", user=user, **arguments)
 
-    def export(self):
-        return self.get("/export").text
+    def export(self, user=None):
+        return self.get("/export", user=user).text
 
 
 @contextmanager

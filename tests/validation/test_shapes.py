@@ -45,7 +45,7 @@ def test_every_rule_has_a_message_and_every_violation_a_test():
         assert message.endswith(".")
         if not SHAPES.value(rule, SH.severity) and not any(message.startswith(start) for _, start in BROKEN):
             untested.append(message)
-    # With a single layer, nothing can be in two.
+    # That needs two layers, so it is tested with the layers.
     assert untested == ["An object is in one layer only."]
 
 

@@ -43,7 +43,7 @@ def test_the_container(five):
     response = five.get("/annotations/")
     container = response.json()
     assert response.headers["Content-Type"] == PROFILE
-    assert set(response.headers["Vary"].split(", ")) == {"Accept", "Prefer"}
+    assert set(response.headers["Vary"].split(", ")) == {"Accept", "Prefer", "Authorization"}
     assert container["id"] == response.headers["Content-Location"] == f"{five.url}annotations/"
     assert (container["type"], container["total"]) == (["BasicContainer", "AnnotationCollection"], 5)
     assert [item["bodyValue"] for item in container["first"]["items"]] == ["A note"] * 2
@@ -83,7 +83,7 @@ def test_create_update_and_delete_without_if_match(site):
     assert annotation["id"] == created.headers["Location"]
     assert (annotation["via"], annotation["canonical"]) == (given["id"], given["canonical"])
     headers = site.get(annotation["id"]).headers
-    assert headers["Link"] == '<http://www.w3.org/ns/ldp#Resource>; rel="type"'
+    assert headers["Link"].split(", ")[0] == '<http://www.w3.org/ns/ldp#Resource>; rel="type"'
     assert set(headers["Allow"].split(", ")) == {"GET", "HEAD", "OPTIONS", "PUT", "DELETE"}
     assert (headers["Content-Type"], headers["ETag"]) == (PROFILE, created.headers["ETag"])
     updated = site.put(annotation["id"], NOTE | {"target": f"{SCORE}#m1"}).json()

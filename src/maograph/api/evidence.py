@@ -4,7 +4,7 @@ import warnings
 from pathlib import Path
 from typing import Literal
 
-from maograph.api.opened import FileOrUrl, Linkable, Opened, iri_of
+from maograph.api.opened import FileOrUrl, Linkable, Opened, iri_of, optional
 from maograph.model.errors import BadSetting
 from maograph.services import checking, excerpts, files, resolving, searching, source_read, source_write
 from maograph.services.checking import Drift
@@ -49,7 +49,7 @@ class EvidenceMethods(Opened):
         movement: int | None = None,
     ) -> Source:
         """`bar_times` is a table of when this recording reaches each bar of `score`."""
-        table = {"bar_times": self._read(bar_times), "score": _optional(score), "movement": movement}
+        table = {"bar_times": self._read(bar_times), "score": optional(score), "movement": movement}
         given = Particulars(title=title, work=work, version=version, **table)  # type: ignore[arg-type]
         return _registered(self._call(source_write.describe, self._actor, iri_of(source), given))
 
@@ -85,23 +85,25 @@ class EvidenceMethods(Opened):
         ref: Linkable | None = None,
         kind: str | None = None,
         creator: str | None = None,
-        layer: str | None = None,
+        layer: Linkable | None = None,
+        type: Linkable | None = None,
         across: Literal["versions"] | None = None,
         page: int = 0,
         limit: int | None = None,
     ) -> Hits:
         query = searching.Query(
             q=q,
-            source=_optional(source),
-            bars=_optional(bars),
+            source=optional(source),
+            bars=optional(bars),
             movement=movement,
-            staves=_optional(staves),
-            t=_optional(t),
+            staves=optional(staves),
+            t=optional(t),
             xywh=xywh,
             ref=[] if ref is None else [iri_of(ref)],
             kind=kind,
             creator=creator,
-            layer=layer,
+            layer=optional(layer),
+            type=optional(type),
             across=across,
             page=page,
             limit=limit,
@@ -134,15 +136,11 @@ class EvidenceMethods(Opened):
     ) -> list[Drift]:
         """References that are gone or name other music. Nothing is changed without `repair` or `accept`."""
         if repair or accept:
-            return self._call(checking.mend, self._actor, _optional(source), repair=repair, accept=accept)
-        return self._call(checking.check, self._actor, _optional(source))
+            return self._call(checking.mend, self._actor, optional(source), repair=repair, accept=accept)
+        return self._call(checking.check, self._actor, optional(source))
 
     def _read(self, path: FileOrUrl | None) -> bytes | None:
         return None if path is None else files.read(Path(path), self._settings)
-
-
-def _optional(value: object) -> str | None:
-    return None if value is None else iri_of(value)
 
 
 def _place(
@@ -154,10 +152,10 @@ def _place(
 ) -> Place:
     return Place(
         references=list(map(iri_of, references)),
-        source=_optional(source),
-        bars=_optional(bars),
+        source=optional(source),
+        bars=optional(bars),
         movement=movement,
-        staves=_optional(staves),
+        staves=optional(staves),
     )
 
 

@@ -1,7 +1,6 @@
 """`MaoGraph`: a data folder, from a script or a notebook."""
 
 import io
-import json
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,14 +11,17 @@ from rdflib.query import Result
 
 from maograph.api.evidence import EvidenceMethods
 from maograph.api.objects import MaoObject, from_shown
-from maograph.api.opened import FileOrUrl, Linkable, iri_of
+from maograph.api.opened import FileOrUrl, Linkable, as_plain, encoded, iri_of, optional
+from maograph.api.scholarship import ScholarshipMethods
 from maograph.formats import syntaxes
 from maograph.formats.rdf_input import Document
+from maograph.model.actors import Token
 from maograph.model.errors import BadSetting, NotAcceptable
 from maograph.model.findings import Finding
 from maograph.model.kinds import BY_COLLECTION, Kind
 from maograph.services import (
     accounts,
+    backups,
     exporting,
     files,
     importing,
@@ -32,15 +34,16 @@ from maograph.services import (
     validating,
 )
 from maograph.services import base_url as base_urls
+from maograph.services.backups import Restoration
 from maograph.services.importing import ImportReport
 from maograph.services.passages import Passage
-from maograph.services.source_read import Source
 from maograph.services.validating import ValidationReport
+from maograph.settings import Settings, data_folder
 
 CollectionName = Literal["selections", "extracts", "materials", "ideas", "annotations"]
 
 
-class MaoGraph(EvidenceMethods):
+class MaoGraph(EvidenceMethods, ScholarshipMethods):
     """Opens a data folder, or makes one. If a server holds it, calls go through that server.
 
     With `user`, you act as that account. Otherwise you act as an admin, under your login name.
@@ -56,32 +59,61 @@ class MaoGraph(EvidenceMethods):
         *,
         label: str | None = None,
         observation: str | None = None,
-        layer: str | None = None,
+        layer: Linkable | None = None,
     ) -> Passage:
         """Parallel passages in one step. Each version is as in `POST /passages`."""
         request = {"versions": versions, "label": label, "observation": observation, "layer": layer}
-        return self._call(passages.create, self._actor, json.loads(_encoded(request)))
+        return self._call(passages.create, self._actor, as_plain(request))
 
-    def add_idea(self, materials: Sequence[Linkable], *, label: str | None = None) -> MaoObject:
-        return self.create("ideas", {"materials": materials, "label": label})
+    def add_idea(
+        self, materials: Sequence[Linkable], *, label: str | None = None, layer: Linkable | None = None
+    ) -> MaoObject:
+        return self.create("ideas", {"materials": materials, "label": label, "layer": layer})
 
-    def observe(self, target: Linkable | Sequence[Linkable], text: str) -> MaoObject:
-        return self.create("annotations", {"type": "Observation", "target": target, "body": _body(text)})
+    def observe(
+        self, target: Linkable | Sequence[Linkable], text: str, *, layer: Linkable | None = None
+    ) -> MaoObject:
+        return self.annotate(target, "Observation", text, layer=layer)
+
+    def annotate(
+        self,
+        target: Linkable | Sequence[Linkable],
+        type: Linkable,
+        text: str | None = None,
+        *,
+        fields: Mapping[str, Any] | None = None,
+        layer: Linkable | None = None,
+    ) -> MaoObject:
+        """An annotation of a built-in type, such as "question", or of one of your own."""
+        said = {"type": type, "target": target, "body": _body(text), "fields": fields, "layer": layer}
+        return self.create("annotations", said)
 
     def relate(
-        self, *targets: Linkable, text: str | None = None, relation: str | None = None, directed: bool = False
+        self,
+        *targets: Linkable,
+        text: str | None = None,
+        relation: Linkable | None = None,
+        directed: bool = False,
+        layer: Linkable | None = None,
     ) -> MaoObject:
         """If `directed`, the first annotation is the model, and the others derive from it."""
         ends = {"from": targets[:1], "to": targets[1:]} if directed else {"target": targets}
         return self.create(
-            "annotations", {"type": "Relationship", **ends, "relation": relation, "body": _body(text)}
+            "annotations",
+            {"type": "Relationship", **ends, "relation": relation, "body": _body(text), "layer": layer},
         )
 
     def comment(
-        self, target: Linkable | Sequence[Linkable], text: str, *, cites: Sequence[str] = ()
+        self,
+        target: Linkable | Sequence[Linkable],
+        text: str,
+        *,
+        cites: Sequence[str] = (),
+        layer: Linkable | None = None,
     ) -> MaoObject:
         return self.create(
-            "annotations", {"type": "Commentary", "target": target, "body": _body(text), "cites": cites}
+            "annotations",
+            {"type": "Commentary", "target": target, "body": _body(text), "cites": cites, "layer": layer},
         )
 
     def create(
@@ -112,21 +144,23 @@ class MaoGraph(EvidenceMethods):
             object_write.delete, self._actor, iri_of(target), _versions(target), cascade=cascade
         )
 
-    def query(self, query: str, /, **parameters: Linkable | int | None) -> list[dict[str, Any]]:
+    def query(
+        self, query: str, /, *, snapshot: Linkable | None = None, **parameters: Linkable | int | None
+    ) -> list[dict[str, Any]]:
         """A SELECT, or a library question by name. IRIs come as strings, literals as Python values."""
         if parameters or library.is_name(query):
             query = library.named(query).asked(
                 {name: "" if value is None else iri_of(value) for name, value in parameters.items()}
             )
-        result = self._table(query, "SELECT")
+        result = self._table(query, "SELECT", snapshot)
         return [{str(v): _python(row.get(v)) for v in result.vars or ()} for row in result.bindings]
 
-    def ask(self, query: str) -> bool:
-        return bool(self._table(query, "ASK").askAnswer)
+    def ask(self, query: str, *, snapshot: Linkable | None = None) -> bool:
+        return bool(self._table(query, "ASK", snapshot).askAnswer)
 
-    def construct(self, query: str) -> rdflib.Graph:
+    def construct(self, query: str, *, snapshot: Linkable | None = None) -> rdflib.Graph:
         """A CONSTRUCT or a DESCRIBE."""
-        answer = self._call(sparql_query.query, self._actor, query)
+        answer = self._call(sparql_query.query, self._actor, query, snapshot=optional(snapshot))
         if answer.media_type == sparql_query.RESULTS_JSON:
             raise NotAcceptable(_WRONG_FORM)
         return rdflib.Graph().parse(data=answer.content, format="turtle")
@@ -141,7 +175,7 @@ class MaoGraph(EvidenceMethods):
         format: str | None = None,
         encoding: str | None = None,
         base: str | None = None,
-        layer: str | None = None,
+        layer: Linkable | None = None,
         skip_invalid: bool = False,
         dry_run: bool = False,
     ) -> ImportReport:
@@ -151,7 +185,7 @@ class MaoGraph(EvidenceMethods):
             importing.import_documents,
             self._actor,
             found.documents,
-            layer=layer,
+            layer=optional(layer),
             skip_invalid=skip_invalid,
             dry_run=dry_run,
         )
@@ -180,12 +214,12 @@ class MaoGraph(EvidenceMethods):
         path: FileOrUrl | None = None,
         *,
         format: str | None = None,
-        layer: str | None = None,
+        layer: Linkable | None = None,
         source: str | None = None,
     ) -> str:
         """Returns the text, and writes it to any `path`. N-Quads, unless its suffix or `format` differs."""
         syntax = syntaxes.for_output(format, os.fspath(path) if path else None)
-        content = self._call(exporting.export, self._actor, syntax, layer=layer, source=source)
+        content = self._call(exporting.export, self._actor, syntax, layer=optional(layer), source=source)
         if path:
             files.save(Path(path), content)
         return content.decode()
@@ -194,16 +228,37 @@ class MaoGraph(EvidenceMethods):
         """A copy of the whole graph."""
         return rdflib.Graph().parse(data=self.export(format="turtle"), format="turtle")
 
-    def add_user(self, name: str, *, admin: bool = False, iri: str | None = None) -> str:
+    def add_user(
+        self, name: str, *, admin: bool = False, iri: str | None = None, software: bool = False
+    ) -> str:
         """Returns the user's token."""
-        return self._call(accounts.add_user, name, admin=admin, iri=iri)
+        return self._call(accounts.add_user, name, admin=admin, iri=iri, software=software)
+
+    def tokens(self, user: str | None = None) -> list[Token]:
+        return self._call(accounts.tokens, self._actor, user)
+
+    def revoke(self, token: Token | str) -> None:
+        """Takes a token's id, or the token itself."""
+        self._call(accounts.revoke, self._actor, token.id if isinstance(token, Token) else token)
+
+    def backup(self, path: FileOrUrl) -> None:
+        """To a new folder, or a `.zip` or `.tar.gz` file."""
+        self._call(backups.back_up, self._actor, Path(path).expanduser().absolute())
+
+    @staticmethod
+    def restore_backup(
+        path: FileOrUrl, data: FileOrUrl | None, *, settings: Settings | None = None
+    ) -> Restoration:
+        """Makes the data folder `data`. With None, only proves that the backup restores."""
+        target = None if data is None else data_folder(data)
+        return backups.restore(Path(path).expanduser(), target, settings or Settings.from_environment())
 
     def rebase(self, base_url: str) -> int:
         """Moves the store to another base URL. Returns how many records changed."""
         return self._call(base_urls.rebase, self._actor, base_url)
 
-    def _table(self, query: str, form: str) -> Result:
-        answer = self._call(sparql_query.query, self._actor, query)
+    def _table(self, query: str, form: str, snapshot: Linkable | None) -> Result:
+        answer = self._call(sparql_query.query, self._actor, query, snapshot=optional(snapshot))
         if answer.media_type == sparql_query.RESULTS_JSON:
             result = Result.parse(io.BytesIO(answer.content), format="json")
             if result.type == form:
@@ -228,19 +283,8 @@ def _body(text: str | None) -> dict[str, str] | None:
     return None if text is None else {"type": "TextualBody", "value": text}
 
 
-def _encoded(document: Mapping[str, Any]) -> bytes:
-    def plain(value: Any) -> Any:
-        if isinstance(value, MaoObject | Passage | Source):
-            return value.id
-        if isinstance(value, Mapping):
-            return dict(value)
-        raise BadSetting(f"A {type(value).__name__} cannot be written as JSON.")
-
-    return json.dumps(document, default=plain).encode()
-
-
 def _document(document: Mapping[str, Any]) -> Document:
-    return Document("", _encoded(document), "", syntaxes.JSON_LD)
+    return Document("", encoded(document), "", syntaxes.JSON_LD)
 
 
 def _python(term: rdflib.term.Identifier | None) -> Any:

@@ -10,7 +10,7 @@ from maograph.formats import json_output
 from maograph.model.findings import Finding
 from maograph.model.kinds import class_name
 from maograph.model.records import instant
-from maograph.model.vocabulary import DCT, RDF, RDFS
+from maograph.model.vocabulary import DCT, MG, RDF, RDFS
 from maograph.services.object_read import Shown
 
 
@@ -25,6 +25,8 @@ class MaoObject:
     text: str | None = field(repr=False)
     creator: str | None = field(repr=False)
     created: datetime | None = field(repr=False)
+    layer: str | None = field(repr=False)
+    fields: dict[str, Any] = field(repr=False)
     version: str = field(repr=False)
     json: dict[str, Any] = field(repr=False)
     warnings: tuple[Finding, ...] = field(repr=False, compare=False)
@@ -32,9 +34,8 @@ class MaoObject:
 
 def from_shown(shown: Shown) -> MaoObject:
     record = shown.record
-    label, creator, created = (
-        record.value(predicate) for predicate in (RDFS.label, DCT.creator, DCT.created)
-    )
+    document = json_output.present(record, shown.type)
+    label, creator, created, layer = map(record.value, (RDFS.label, DCT.creator, DCT.created, MG.layer))
     members = record.values(record.kind.link) if record.kind else []
     return MaoObject(
         id=record.iri.value,
@@ -44,7 +45,9 @@ def from_shown(shown: Shown) -> MaoObject:
         text="\n\n".join(record.texts()) or None,
         creator=creator.value if creator else None,
         created=instant(created) if created else None,
+        layer=layer.value if layer else None,
+        fields=document.get("fields", {}),
         version=shown.version,
-        json=json_output.present(record),
+        json=document,
         warnings=shown.warnings,
     )

@@ -6,7 +6,19 @@ from typing import Any
 
 import click
 
-from maograph.cli import exchange, querying, searching, serving, sources, store
+from maograph.cli import (
+    backups,
+    exchange,
+    history,
+    layers,
+    querying,
+    searching,
+    serving,
+    snapshots,
+    sources,
+    store,
+    types,
+)
 from maograph.cli.reporting import say, say_findings
 from maograph.model.errors import Invalid, MaoGraphError
 
@@ -41,5 +53,7 @@ for _command in (
     *(serving.demo, serving.serve, store.user, store.rebase),
     *(exchange.import_files, exchange.export, exchange.validate, querying.query),
     *(sources.source, sources.check, searching.search),
+    *(layers.layer, types.types, history.history, history.erase, snapshots.snapshot),
+    *(backups.backup, backups.restore),
 ):
     main.add_command(_command)

@@ -1,6 +1,5 @@
 """How a command finds and opens its data folder."""
 
-import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from maograph.model.errors import NotFound
 from maograph.services import accounts
 from maograph.services import base_url as base_urls
 from maograph.services.sharing import Session
-from maograph.settings import Settings
+from maograph.settings import Settings, data_folder
 
 data_option = click.option(
     "--data", metavar="DIR", help="The data folder.  [default: $MAOGRAPH_DATA, or ./maograph-data]"
@@ -44,7 +43,7 @@ def named_folder(data: str | None) -> str | None:
 
 
 def folder(data: str | None) -> Path:
-    return Path(named_folder(data) or os.environ.get("MAOGRAPH_DATA") or "maograph-data").expanduser()
+    return data_folder(named_folder(data))
 
 
 @contextmanager

@@ -32,9 +32,15 @@ def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ..
 )
 @click.option("--format", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True)
 @click.option("--endpoint", metavar="URL", help="Ask this SPARQL endpoint instead of the store.")
+@click.option("--snapshot", metavar="S", help="Ask this snapshot instead of the store as it is now.")
 @data_option
 def query(
-    what: str | None, values: dict[str, str], format: str, endpoint: str | None, data: str | None
+    what: str | None,
+    values: dict[str, str],
+    format: str,
+    endpoint: str | None,
+    snapshot: str | None,
+    data: str | None,
 ) -> None:
     """Run a query. With no argument, list the library's questions.
 
@@ -45,13 +51,17 @@ def query(
             parameters = " ".join(f"[-p {parameter.name}=...]" for parameter in question.parameters)
             click.echo(f"{question.name} {parameters}\n    {question.title}")
         return
+    if endpoint and snapshot:
+        raise click.UsageError("Give --endpoint or --snapshot, not both.")
     sparql = _question(what).asked(values)
     if endpoint:
         answer = endpoints.query(endpoint, sparql, Settings.from_environment())
     else:
         graph_type = (syntaxes.JSON_LD if format == "json" else syntaxes.TURTLE).media_type
         with opened(folder(data), create=False) as store:
-            answer = store.session.call(sparql_query.query, store.actor, sparql, graph_type=graph_type)
+            answer = store.session.call(
+                sparql_query.query, store.actor, sparql, graph_type=graph_type, snapshot=snapshot
+            )
     if format == "json" or answer.media_type != sparql_query.RESULTS_JSON:
         click.echo(answer.content.rstrip(b"\n"))
     elif format == "csv":

@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
+from datetime import datetime
 from typing import Any
 
 import click
@@ -32,7 +33,13 @@ def say(text: str) -> None:
 
 
 def as_json(result: Any) -> str:
-    return json.dumps(result, default=asdict, indent=2)
+    return json.dumps(
+        result, default=lambda v: v.isoformat() if isinstance(v, datetime) else asdict(v), indent=2
+    )
+
+
+def print_row(*cells: str | None) -> None:
+    click.echo("\t".join(printable(" ".join((cell or "").split())) for cell in cells))
 
 
 def counted(number: int, noun: str) -> str:

@@ -20,6 +20,7 @@ from maograph.services import searching
 @click.option("--ref", metavar="IRI", multiple=True, help="Whatever overlaps this reference or Selection.")
 @click.option("-q", "--q", metavar="WORDS", help="The same as giving WORDS.")
 @click.option("--kind", help="Such as annotation, observation, idea or absence.")
+@click.option("--type", metavar="T", help="A type's name or IRI.")
 @click.option("--creator", help="A name or an IRI.")
 @click.option("--layer", metavar="L")
 @click.option("--across", type=click.Choice(["versions"]), help="Add what was said of the parallel passages.")

@@ -110,6 +110,10 @@ class Catalogue:
     def mei_url(self, source: Source) -> str | None:
         return f"{self.base}sources/{source.name}.mei" if source.mei else None
 
+    def alignment_url(self, source: Source) -> str | None:
+        is_aligned = source.bar_times or (source.kind == "score" and source.pages)
+        return f"{self.base}sources/{source.name}/alignment" if is_aligned else None
+
     def addresses(self, source: Source) -> set[str]:
         """Every IRI by which a reference may point into it."""
         return {url for url in (source.iri, self.copy_url(source), self.mei_url(source)) if url}

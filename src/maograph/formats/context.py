@@ -86,7 +86,7 @@ W3C_KEYS = [
 OWN_PREFIXES = {p: PREFIXES[p] for p in ("mao", "mg", "frbr", "sda", "ldp", "dct")}
 OWN_NAMES = {
     **_same(MAO, "Selection Extract MusicalMaterial MusicalIdea"),
-    **_same(MG, "AbsenceSelection Observation Relationship Commentary Layer Source"),
+    **_same(MG, "AbsenceSelection Observation Relationship Commentary Layer Source Type"),
     **_same(MG, "BarSpan TimeSpan RegionSpan TextSpan ElementSpan"),
     **{place: MG[place.title()] for place in ("before", "after", "within")},
     # In the Recommendation, but not in every copy of its context.
@@ -102,7 +102,7 @@ OWN_KEYS = [
     *_keys(None, **_same(MG, "x y width height startCharacter endCharacter firstElement lastElement")),
     *_keys(NAME, absent=MAO.absenceQualifier),
     *_keys(LINK, **_same(MG, "from to cites layer originalCreator")),
-    *_keys(None, relation=MG.relation),
+    *_keys(None, **_same(MG, "relation originalMedium")),
     *_keys(DATE, **_same(MG, "originalCreated originalModified")),
 ]
 
@@ -125,6 +125,8 @@ DEFAULT_TERMS = {
     **W3C_TERMS,
     **OWN_TERMS,
     **{"observing": MAO.observing.value, "comparing": MAO.comparing.value, "warnings": None},
+    # Its values are read and written by their type, not by a context.
+    "fields": {"@id": MG.fields.value},
 }
 _LDP_TERMS = {
     "ldp": LDP.iri,

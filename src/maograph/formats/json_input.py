@@ -6,7 +6,7 @@ from typing import Any
 from maograph.formats.context import DEFAULT_TERMS, known_context
 from maograph.model.errors import Unreadable
 from maograph.model.mending import looks_like_iri
-from maograph.model.vocabulary import OA, RDF, UNDEFINED
+from maograph.model.vocabulary import MG, OA, RDF, UNDEFINED
 
 _KEYWORDS = frozenset(
     f"@{word}"
@@ -126,9 +126,21 @@ def _prepared(value: Any, terms: dict[str, Any], *, plain: bool) -> Any:
             member = [
                 _as_text(key, i) if _is_words(i, terms, plain=plain) else _as_link(i) for i in _listed(member)
             ]
-        if key != "@context":
+        if key == "fields" and isinstance(terms.get(key), dict) and terms[key].get("@id") == MG.fields.value:
+            node |= _as_fields(member, terms)
+        elif key != "@context":
             node[key] = _prepared(member, terms, plain=plain)
     return node
+
+
+def _as_fields(values: Any, terms: dict[str, Any]) -> dict[str, Any]:
+    """Whole, for their type to read. With a context they can be read even where that type is unknown."""
+    whole = (
+        {} if values is None else {MG.fields.value: {"@value": json.dumps(values), "@type": RDF.JSON.value}}
+    )
+    return whole | (
+        {"fields": _prepared(values, terms, plain=False)} if "@context" in terms["fields"] else {}
+    )
 
 
 def _is_words(value: Any, terms: dict[str, Any], *, plain: bool) -> bool:

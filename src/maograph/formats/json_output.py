@@ -8,10 +8,12 @@ from pyoxigraph import BlankNode, Literal, NamedNode
 
 from maograph.formats import context
 from maograph.formats.context import COUNT, DATE, LINK, NAME, Key
-from maograph.model import kinds
+from maograph.model import field_values, kinds
 from maograph.model.completion import in_order
 from maograph.model.naming import W3C_SELECTORS, W3C_STATES
 from maograph.model.records import Record
+from maograph.model.type_shapes import DATES
+from maograph.model.types import Type
 from maograph.model.vocabulary import AS, DCT, MG, OA, RDF, RDFS, XSD, Node, Term
 
 Json = dict[str, Any]
@@ -29,32 +31,39 @@ _ONE_VALUE_ONLY = {"created", "modified", "generated", "canonical", "textDirecti
 # The W3C's schemas recognise these by a `type` that is a single string.
 _STRUCTURAL = W3C_SELECTORS | W3C_STATES | {OA.Choice}
 _ZONED_DATE = re.compile(r"\d{4}-\d\d-\d\dT([01]\d|2[0-3]):\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)")
+_VAGUE_DATES = (*DATES, XSD.string)
 _DIRECTIONS = (OA.ltrDirection, OA.rtlDirection, OA.autoDirection)
 # Deeper nodes are listed beside the object, so that what we write stays within what we read.
 _DEEPEST = 20
 
 
-def present(record: Record) -> Json:
+def present(record: Record, defined: Type | None = None) -> Json:
+    """`defined` is the one of its types that has fields."""
     terms: set[str] = set()
-    node = embed(record, terms)
-    return {"@context": context_for(terms, web_annotation=record.kind == kinds.ANNOTATION), **node}
+    node = embed(record, terms, defined)
+    local = node.pop("@context", {})
+    return {"@context": context_for(terms, local, web_annotation=record.kind == kinds.ANNOTATION), **node}
 
 
-def embed(record: Record, terms: set[str]) -> Json:
-    """The record without a context. The terms that it uses are added to `terms`."""
-    return _Presenter(record, terms).document()
+def embed(record: Record, terms: set[str], defined: Type | None = None) -> Json:
+    """The common terms that it uses are added to `terms`. It has a context only for terms of its own."""
+    return _Presenter(record, terms, defined).document()
 
 
-def context_for(terms: set[str], *, web_annotation: bool) -> Any:
+def context_for(terms: set[str], local: Json, *, web_annotation: bool) -> Any:
     """Written out, and only the terms used, so that a reader has nothing to fetch but the W3C's context."""
     if not web_annotation:
-        return {term: meaning for term, meaning in _TERMS.items() if term in terms or term in ("id", "type")}
-    own = {term: meaning for term, meaning in context.OWN_TERMS.items() if term in terms}
+        return {
+            term: meaning for term, meaning in _TERMS.items() if term in terms or term in ("id", "type")
+        } | local
+    own = {term: meaning for term, meaning in context.OWN_TERMS.items() if term in terms} | local
     return [context.ANNOTATION_CONTEXT, own] if own else context.ANNOTATION_CONTEXT
 
 
 class _Presenter:
-    def __init__(self, record: Record, terms: set[str]) -> None:
+    def __init__(self, record: Record, terms: set[str], defined: Type | None) -> None:
+        self._type = defined
+        self._local: Json = {}
         self._record = record
         self._statements = record.statements
         self._terms = terms
@@ -68,7 +77,7 @@ class _Presenter:
             if subject not in self._written:
                 self._cut_off.add(subject)
                 root.setdefault("@included", []).append(self._node(subject, None, 0))
-        return root
+        return {"@context": self._local, **root} if self._local else root
 
     def _node(self, subject: Node, under: NamedNode | None, depth: int) -> Json:
         self._written.add(subject)
@@ -82,13 +91,40 @@ class _Presenter:
         for predicate in sorted(predicates - {RDF.type, MG.order}, key=lambda p: (_RANK.get(p, 0), p.value)):
             values = in_order(self._statements, subject, predicate)
             key = context.KEY_OF.get(predicate)
-            if key and self._may_use(key, subject, under, values):
+            if (
+                subject == self._record.iri
+                and len(values) == 1
+                and (own := self._in_own_terms(predicate, values[0]))
+            ):
+                node.update(own)
+            elif key and self._may_use(key, subject, under, values):
                 node[self._term(key.name)] = self._under_key(key, values, depth)
             else:
                 node[self._compact(predicate)] = _one_or_list(
                     [self._explicit(v, None, depth) for v in values]
                 )
         return node
+
+    def _in_own_terms(self, predicate: NamedNode, value: Term) -> Json | None:
+        """A type's fields, and dates such as "1850", are plain in JSON by terms made for the occasion."""
+        if (
+            predicate == MG.fields
+            and self._type
+            and (found := field_values.as_json(self._statements, value, self._type))
+        ):
+            self._written.update(subject for subject, _, _ in self._statements.description(value))  # type: ignore[arg-type]
+            self._local["fields"] = {"@id": predicate.value, "@context": found[1]}
+            return {"fields": found[0]}
+        if (
+            predicate in (MG.originalCreated, MG.originalModified)
+            and (datatype := _datatype(value)) in _VAGUE_DATES
+        ):
+            name = context.KEY_OF[predicate].name
+            self._local[name] = {"@id": predicate.value} | (
+                {"@type": datatype.value} if datatype and datatype != XSD.string else {}
+            )
+            return {name: value.value}
+        return None
 
     def _types(self, subject: Node, depth: int) -> Json:
         classes = self._statements.values(subject, RDF.type)

@@ -10,3 +10,14 @@ class Actor:
     name: str
     admin: bool = False
     webid: str | None = None
+    software: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Token:
+    """What is known of a token. The token itself is not kept."""
+
+    id: str
+    user: str
+    label: str | None
+    issued: str

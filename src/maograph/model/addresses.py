@@ -32,6 +32,16 @@ class Addresses:
     def layer(self, name: str) -> NamedNode:
         return NamedNode(f"{self.base}layers/{name}")
 
+    def type(self, name: str) -> NamedNode:
+        return NamedNode(f"{self.base}types/{name}")
+
+    def snapshot(self, name: str) -> NamedNode:
+        return NamedNode(f"{self.base}snapshots/{name}")
+
+    def in_register(self, iri: str) -> bool:
+        """Whether only a layer or a type of this store could have the IRI."""
+        return iri.startswith((f"{self.base}layers/", f"{self.base}types/"))
+
     def in_collection(self, iri: str) -> bool:
         """Whether only an object of this store could have the IRI."""
         return iri.startswith(self.base) and any(iri.startswith(self.collection(kind)) for kind in KINDS)

@@ -42,7 +42,14 @@ class NotFound(MaoGraphError):
 
 
 class Gone(NotFound):
-    """The object was deleted."""
+    """The object was deleted. `iri` is given where it has a history to restore it from."""
+
+    def __init__(self, message: str, iri: str | None = None) -> None:
+        super().__init__(message, iri)
+        self.iri = iri
+
+    def __str__(self) -> str:
+        return str(self.args[0])
 
 
 class Conflict(MaoGraphError):

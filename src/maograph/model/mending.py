@@ -41,7 +41,8 @@ INVERSE = "upward link (mao:settingOf or a FRBR inverse) stored as the downward 
 ANNOTATION_STUB = "type of an annotation that is only linked to stored as dct:type"
 
 _DATES = {DCT.created, DCT.modified, DCT.issued, OA.sourceDate, OA.sourceDateStart, OA.sourceDateEnd}
-_DATES |= {OA.annotatedAt, MG.originalCreated, MG.originalModified}
+_EARLIER_DATES = {MG.originalCreated, MG.originalModified}
+_DATES |= {OA.annotatedAt, *_EARLIER_DATES}
 _ZONE = r"(?P<zone>Z|[+-]\d\d(?::?\d\d)?)?"
 _DAY = re.compile(rf"(?P<day>\d{{4}}-\d\d-\d\d){_ZONE}")
 _MOMENT = re.compile(
@@ -77,6 +78,21 @@ def looks_like_iri(text: str) -> bool:
     return _WEB_IRI.fullmatch(text) is not None
 
 
+def link_or_text(text: str) -> Term:
+    return _iri(text) or Literal(text)
+
+
+def partial_date(text: str) -> Literal:
+    """A year, a month or a day. Anything else, such as "c. 1850", stays text."""
+    if not re.fullmatch(r"[0-9]{4}(-[0-9]{2}){0,2}", date := text.strip()):
+        return Literal(text)
+    return Literal(date, datatype=(XSD.gYear, XSD.gYearMonth, XSD.date)[date.count("-")])
+
+
+def motivation_named(text: str) -> NamedNode | None:
+    return _term_named(text, _MOTIVATIONS)
+
+
 def mend_terms(statements: Iterable[Statement], mends: Mends) -> Statements:
     """The mends that need no more than the statement itself."""
     return Statements(_mend_statement(statement, mends) for statement in dict.fromkeys(statements))
@@ -106,6 +122,9 @@ def _respell(term: NamedNode, mends: Mends) -> NamedNode:
 
 
 def _mend_literal(predicate: NamedNode, value: Literal, mends: Mends) -> Term:
+    # A pencil mark is known by its year at best.
+    if predicate in _EARLIER_DATES and not _MOMENT.fullmatch(value.value.strip()):
+        return value if value.language else partial_date(value.value)
     if predicate in _DATES:
         return _mend_date(value, mends)
     if predicate in (OA.motivatedBy, OA.hasPurpose):
@@ -177,7 +196,11 @@ def _mend_link(statement: Statement, kind: kinds.Kind, statements: Statements, m
         if predicate in _LINKS and (iri := _iri(value.value)):
             mends[STRING_LINK] += 1
             value = iri
-        elif predicate in _DATES and value.datatype == XSD.date and (day := _DAY.fullmatch(value.value)):
+        elif (
+            predicate in _DATES - _EARLIER_DATES
+            and value.datatype == XSD.date
+            and (day := _DAY.fullmatch(value.value))
+        ):
             mends[DAY_ONLY] += 1
             value = Literal(f"{day['day']}T00:00:00{_zone(day)}", datatype=XSD.dateTime)
         elif predicate == OA.hasBody:

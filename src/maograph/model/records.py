@@ -13,6 +13,8 @@ from maograph.model.statements import Statement, Statements
 from maograph.model.vocabulary import DCT, FOAF, OA, RDF, RDFS, XSD, Node, Term
 
 _OPENING = 80
+# The notes that make a record a layer or a type, and the one that files other RDF in a layer.
+LAYER, TYPE, IN_LAYER = "layer", "type", "in-layer"
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,11 @@ class Record:
     @cached_property
     def kind(self) -> Kind | None:
         return self.statements.kind(self.iri)
+
+    @property
+    def has_history(self) -> bool:
+        """An object, a layer or a type. A store has one such under an IRI; other RDF may be in each graph."""
+        return bool(self.kind) or LAYER in self.notes or TYPE in self.notes
 
     @cached_property
     def own(self) -> list[Statement]:

@@ -33,9 +33,11 @@ FOAF = Namespace("http://xmlns.com/foaf/0.1/")
 FRBR = Namespace("http://purl.org/vocab/frbr/core#")
 LDP = Namespace("http://www.w3.org/ns/ldp#")
 OA = Namespace("http://www.w3.org/ns/oa#")
+PROV = Namespace("http://www.w3.org/ns/prov#")
 RDF = Namespace("http://www.w3.org/1999/02/22-rdf-syntax-ns#")
 RDFS = Namespace("http://www.w3.org/2000/01/rdf-schema#")
 SD = Namespace("http://www.w3.org/ns/sparql-service-description#")
+SH = Namespace("http://www.w3.org/ns/shacl#")
 VOID = Namespace("http://rdfs.org/ns/void#")
 XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
 
@@ -52,13 +54,13 @@ PREFIXES = {
     "ldp": LDP.iri,
     "oa": OA.iri,
     "owl": "http://www.w3.org/2002/07/owl#",
-    "prov": "http://www.w3.org/ns/prov#",
+    "prov": PROV.iri,
     "rdf": RDF.iri,
     "rdfs": RDFS.iri,
     "schema": "https://schema.org/",
     "sd": SD.iri,
     "sda": "https://w3id.org/sda/1.0#",
-    "sh": "http://www.w3.org/ns/shacl#",
+    "sh": SH.iri,
     "skos": "http://www.w3.org/2004/02/skos/core#",
     "void": VOID.iri,
     "xsd": XSD.iri,

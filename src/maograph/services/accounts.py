@@ -3,28 +3,34 @@
 import getpass
 import os
 import re
+from dataclasses import replace
 
 from pyoxigraph import Literal, NamedNode
 
-from maograph.model.actors import Actor
+from maograph.model.actors import Actor, Token
 from maograph.model.errors import BadSetting, NotFound, Unauthenticated
 from maograph.model.records import Record
 from maograph.model.statements import Statement, Statements
-from maograph.model.vocabulary import FOAF, RDF
+from maograph.model.vocabulary import AS, FOAF, PROV, RDF
+from maograph.services.permissions import Action, may, require
 from maograph.services.workspace import Workspace
+from maograph.store.accounts import token_id
 
 _NAME = re.compile(r"[^\W_][^\x00-\x1f\x7f/\\:]{0,63}(?<! )")
+_LONGEST_LABEL = 200
 _ORCID = re.compile(r"(?:(?:https?://)?orcid\.org/)?((?:\d{4}-){3}\d{3}[\dX])")
 
 
-def add_user(workspace: Workspace, name: str, *, admin: bool = False, iri: str | None = None) -> str:
+def add_user(
+    workspace: Workspace, name: str, *, admin: bool = False, iri: str | None = None, software: bool = False
+) -> str:
     """Returns the new user's token. Only its hash is kept."""
     if not _NAME.fullmatch(name) or not name.isprintable():
         raise BadSetting(
             f"{name!r} cannot be a user's name. Start with a letter or digit, use at most 64 characters, "
             "and leave out / \\ and :."
         )
-    workspace.accounts.add(Actor(name, admin, _webid(iri) if iri else None))
+    workspace.accounts.add(Actor(name, admin, _webid(iri) if iri else None, software))
     return workspace.accounts.issue_token(name)
 
 
@@ -39,8 +45,29 @@ def _webid(text: str) -> str:
     raise BadSetting(f"{text!r} is neither a WebID (an http or https IRI) nor an ORCID iD.")
 
 
-def new_token(workspace: Workspace, name: str, *, revoke_others: bool = False) -> str:
-    return workspace.accounts.issue_token(name, revoke_others=revoke_others)
+def new_token(
+    workspace: Workspace, name: str, *, label: str | None = None, revoke_others: bool = False
+) -> str:
+    if label and not (label.isprintable() and len(label) <= _LONGEST_LABEL):
+        raise BadSetting(f"A token's label is one line of at most {_LONGEST_LABEL} characters.")
+    return workspace.accounts.issue_token(name, label=label or None, revoke_others=revoke_others)
+
+
+def tokens(workspace: Workspace, actor: Actor | None, user: str | None = None) -> list[Token]:
+    """Those that the actor may revoke: their own, or for an admin everybody's."""
+    require(workspace, actor, Action.LIST_TOKENS)
+    wanted = user and named(workspace, user).name
+    listed = (token for token in workspace.accounts.tokens() if wanted in (None, token.user))
+    return [token for token in listed if may(workspace, actor, Action.REVOKE, token)]
+
+
+def revoke(workspace: Workspace, actor: Actor | None, id_or_token: str) -> Token:
+    """It stops working with the next request."""
+    for token in tokens(workspace, actor):
+        if token.id in (id_or_token, token_id(id_or_token)):
+            workspace.accounts.revoke(token)
+            return token
+    raise NotFound("You have no such token to revoke.")
 
 
 def users(workspace: Workspace) -> list[tuple[Actor, str]]:
@@ -69,11 +96,11 @@ def login() -> str:
 
 def keeper(workspace: Workspace, login: str) -> Actor:
     """Whoever can open the data folder can do anything to it, so they act as an admin, under their login."""
-    account = workspace.accounts.named(login) or Actor(login)
-    return Actor(account.name, admin=True, webid=account.webid)
+    return replace(workspace.accounts.named(login) or Actor(login), admin=True)
 
 
 def profile(workspace: Workspace, actor: Actor) -> Record:
     agent = workspace.addresses.agent(actor)
-    said = [Statement(agent, RDF.type, FOAF.Person), Statement(agent, FOAF.name, Literal(actor.name))]
-    return Record(agent, Statements(said))
+    classes = (AS.Application, PROV.SoftwareAgent) if actor.software else (FOAF.Person,)
+    typing = (Statement(agent, RDF.type, given) for given in classes)
+    return Record(agent, Statements([*typing, Statement(agent, FOAF.name, Literal(actor.name))]))

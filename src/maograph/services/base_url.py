@@ -8,6 +8,7 @@ from maograph.model import addresses, references
 from maograph.model.actors import Actor
 from maograph.model.completion import complete
 from maograph.model.errors import Conflict, Invalid
+from maograph.model.history import Event
 from maograph.model.records import Record
 from maograph.model.statements import Statement, Statements
 from maograph.model.vocabulary import MG, Term
@@ -15,7 +16,7 @@ from maograph.services import progress
 from maograph.services.outlook import Outlook
 from maograph.services.permissions import Action, require, view_for
 from maograph.services.workspace import Workspace
-from maograph.store.graph import Commit
+from maograph.store.commits import Commit, Placed
 from maograph.validation import neighbourhood
 
 
@@ -50,38 +51,39 @@ def rebase(workspace: Workspace, actor: Actor | None, url: str) -> int:
         move = _Move(current(workspace), addresses.base_url(url))
         view, commit = view_for(workspace, actor), Commit(base_url=move.new)
         staying = []
-        for iri in progress.track("Rewriting", view.named_subjects()):
-            if located := view.locate(iri):
-                graph, record = located
-                moved = move.record(record)
-                if (moved.fingerprint, moved.imported, moved.notes) == (
-                    record.fingerprint,
-                    record.imported,
-                    record.notes,
-                ):
-                    staying.append(record)
-                else:
-                    commit.leaving.append(located)
-                    commit.arriving.append((graph, moved))
+        for graph, record in view.records(progress.track("Rewriting", view.listed())):
+            moved = move.record(record)
+            if (moved.iri, moved.fingerprint, moved.imported, moved.notes) == (
+                record.iri,
+                record.fingerprint,
+                record.imported,
+                record.notes,
+            ):
+                staying.append((graph, record))
+            else:
+                commit.leaving.append((graph, record))
+                commit.arriving.append((graph, moved))
+        events = view.events(None)
+        commit.forgotten, commit.events = list({event.iri for event in events}), list(map(move.event, events))
         commit.tombstones = [
             (graph, move.iri(iri))
             for graph in view.graphs
-            for iri in workspace.graph.tombstones(graph)
+            for iri in view.tombstones(graph)
             if move.iri(iri) != iri
         ]
-        records = [*staying, *(record for _, record in commit.arriving)]
-        _check(records, Outlook(workspace, view, commit))
+        _check([*staying, *commit.arriving], Outlook(workspace, view, commit))
         workspace.graph.commit(commit)
     workspace.graph.flush()
     return len(commit.arriving)
 
 
-def _check(records: list[Record], outlook: Outlook) -> None:
-    seen = set()
-    for record in records:
-        if record.iri in seen:
+def _check(placed: list[Placed], outlook: Outlook) -> None:
+    seen, records = set[object](), [record for _, record in placed]
+    for graph, record in placed:
+        places = {(graph, record.iri), *([(None, record.iri)] if record.has_history else [])}
+        if not places.isdisjoint(seen):
             raise Conflict(f"After the move two records would have the IRI {record.iri.value}.")
-        seen.add(record.iri)
+        seen |= places
     batches = progress.track("Validating", list(neighbourhood.batches(records)))
     if violations := [found for batch in batches for found in neighbourhood.judge(batch, outlook).violations]:
         raise Invalid(violations)
@@ -109,6 +111,15 @@ class _Move:
             for name, note in record.notes.items()
         }
         return complete(Record(self.iri(record.iri), statements, imported, notes)).with_stable_blanks()
+
+    def event(self, event: Event) -> Event:
+        return replace(
+            event,
+            iri=self.iri(event.iri),
+            by=self.text(event.by),
+            before=event.before and self.record(event.before),
+            along=tuple(map(self.text, event.along)),
+        )
 
     def _statement(self, statement: Statement) -> Statement:
         subject, predicate, value = statement

@@ -1,21 +1,23 @@
 """Exporting the graph, or part of it, as it stood at one moment."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 
 from pyoxigraph import NamedNode
 
 from maograph.formats import rdf_output
 from maograph.formats.syntaxes import Syntax
+from maograph.model import sources
 from maograph.model.actors import Actor
-from maograph.model.records import Record
+from maograph.model.layers import PUBLIC
 from maograph.model.references import source_of
 from maograph.model.statements import Statement, Statements
-from maograph.model.vocabulary import DCT, MG, OA
-from maograph.services import layers, progress
+from maograph.model.vocabulary import MG, OA
+from maograph.services import layer_contents, layer_read, progress
 from maograph.services.object_read import as_iri
 from maograph.services.permissions import readable_graphs
 from maograph.services.workspace import Workspace
-from maograph.store.view import View
+from maograph.store.commits import Placed
+from maograph.store.view import View, in_stable_order
 
 
 def export(
@@ -27,37 +29,40 @@ def export(
     source: str | None = None,
 ) -> bytes:
     """Sorted, so that two exports can be compared. Layers are told by `mg:layer`, not by graph names."""
-    chosen = layers.named(workspace, layer).iri if layer else None
+    chosen, layers = layer_read.named(workspace, actor, layer) if layer else None, workspace.layers
     with workspace.graph.frozen(readable_graphs(workspace, actor)) as view:
-        statements = _everything(view, chosen) if source is None else _around(view, as_iri(source), chosen)
-        return rdf_output.write(statements, syntax)
+        if source is not None:
+            above = [(g, r) for g, r in _resting_on(view, as_iri(source)) if chosen in (None, layers.of(r))]
+            placed = layer_contents.with_all_beneath(view, above, lambda _, r: sources.NOTE not in r.notes)
+        elif chosen:
+            placed = layer_contents.with_all_beneath(
+                view,
+                layer_contents.of(view, layers, chosen),
+                lambda graph, record: not record.kind and graph in (PUBLIC, chosen.graph),
+            )
+        else:
+            return rdf_output.write(_everything(view), syntax)
+    said = Statements(statement for _, record in placed for statement in record.statements)
+    named = sorted(
+        (subject for subject in said.subjects() if isinstance(subject, NamedNode)), key=lambda s: s.value
+    )
+    return rdf_output.write((one for iri in named for one in in_stable_order(said.description(iri))), syntax)
 
 
-def _everything(view: View, layer: NamedNode | None) -> Iterator[Statement]:
+def _everything(view: View) -> Iterator[Statement]:
     for iri in progress.track("Exporting", view.named_subjects()):
-        description = view.description(iri)
-        if layer is None or all(o == layer for s, p, o in description if s == iri and p == MG.layer):
-            yield from description
+        yield from view.description(iri)
 
 
-def _around(view: View, source: NamedNode, layer: NamedNode | None) -> Statements:
-    """What rests on a source, with all that this in turn rests on, so that the export is valid alone."""
-    records: dict[NamedNode, Record] = {}
-
-    def reach(start: list[NamedNode], onward: Callable[[Record], Iterable[NamedNode]]) -> None:
-        queue, seen = list(start), set(start)
-        for iri in queue:
-            if (record := records.get(iri) or view.record(iri)) and record.kind:
-                records[iri] = record
-                queue += (new := set(onward(record)) - seen)
+def _resting_on(view: View, source: NamedNode) -> Iterator[Placed]:
+    queue = list(dict.fromkeys(_pointing_into(view, source)))
+    seen = set(queue)
+    for iri in queue:
+        for graph, record in view.locate(iri)[:1]:
+            if record.kind:
+                yield graph, record
+                queue += (new := set(view.referrers(iri)) - seen)
                 seen |= new
-
-    reach(_pointing_into(view, source), lambda record: view.referrers(record.iri))
-    records = {iri: record for iri, record in records.items() if layer in (None, record.value(MG.layer))}
-    reach(list(records), Record.dependencies)
-    authors = {author for record in records.values() for author in record.values(DCT.creator)}
-    records |= {a: known for a in authors if isinstance(a, NamedNode) and (known := view.record(a))}
-    return Statements(statement for iri in sorted(records, key=str) for statement in records[iri].statements)
 
 
 def _pointing_into(view: View, source: NamedNode) -> list[NamedNode]:

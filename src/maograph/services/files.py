@@ -6,11 +6,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
-from maograph.formats import syntaxes
+from maograph import decoding
+from maograph.formats import json_input, syntaxes
 from maograph.formats.rdf_input import Document
-from maograph.model.errors import BadSetting, NotFound, TooLarge, Unreadable
+from maograph.model.errors import BadSetting, NotFound, TooLarge, Unreadable, in_file
 from maograph.services import fetching
 from maograph.services.object_read import as_iri
 from maograph.services.source_intake import Offer
@@ -58,13 +60,18 @@ def collect(
 
 
 def save(path: Path, content: bytes) -> None:
-    """An earlier file of that name is replaced only once the new one is whole. `.gz` compresses."""
-    content = gzip.compress(content, mtime=0) if path.suffix == ".gz" else content
+    """`.gz` compresses."""
+    save_in_parts(path, [gzip.compress(content, mtime=0) if path.suffix == ".gz" else content])
+
+
+def save_in_parts(path: Path, parts: Iterable[bytes]) -> None:
+    """An earlier file of that name is replaced only once the new one is whole."""
     special = path.exists() and not path.is_file()
     target = path if special else path.resolve()
     draft = target if special else target.with_name(f".{target.name}.{os.getpid()}")
     try:
-        draft.write_bytes(content)
+        with draft.open("wb") as output:
+            output.writelines(parts)
         if not special:
             draft.replace(target)
     except OSError as error:
@@ -103,6 +110,16 @@ def read(path: Path, settings: Settings) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise Unreadable(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def read_json(place: str, settings: Settings) -> Any:
+    content = read(Path(place).expanduser(), settings)
+    try:
+        return json_input.load(
+            decoding.decode(decoding.unzipped(content, settings.max_body_mb)), settings.max_nesting
+        )
+    except (Unreadable, TooLarge) as error:
+        raise in_file(place, error) from None
 
 
 def offers(places: Iterable[str | os.PathLike[str]], settings: Settings, *, copy: bool = True) -> list[Offer]:

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 from pyoxigraph import BlankNode, NamedNode
 
-from maograph.model.completion import inherit_classes
 from maograph.model.errors import Unreadable
 from maograph.model.findings import Mends
 from maograph.model.fingerprints import Fingerprints, beyond, digest
 from maograph.model.gathering import gather
 from maograph.model.kinds import Kind
+from maograph.model.layers import PUBLIC
 from maograph.model.mending import mend_objects
 from maograph.model.naming import name_blanks
 from maograph.model.statements import Statement, Statements
 from maograph.model.vocabulary import OA, RDF, RDFS, Node, Term
-from maograph.services import progress
+from maograph.services import intake, progress
 from maograph.services.write_path import Change
 
 NO_ID = "object with an empty, relative or missing id given an IRI in this store"
@@ -33,10 +33,11 @@ class Arrival:
     file: str
 
 
-def arrivals(change: Change, files: Files, mends: Mends) -> dict[NamedNode, Arrival]:
+def arrivals(change: Change, files: Files, mends: Mends, salt: str) -> dict[NamedNode, Arrival]:
+    """`salt` gives the objects without ids other IRIs in each layer."""
     files = [*files, *_instances_of_new_subclasses(change, files)]
     everything = _with_inherited_classes(change, files)
-    names = _names(change, files, everything, mends)
+    names = _names(change, files, everything, mends, salt)
     kinds = {names.get(s, s): kind for s in everything.subjects() if (kind := everything.kind(s))}
 
     def kind_of(node: Term) -> Kind | None:
@@ -67,7 +68,7 @@ def arrivals(change: Change, files: Files, mends: Mends) -> dict[NamedNode, Arri
 
 def _instances_of_new_subclasses(change: Change, files: Files) -> Files:
     """What was imported as plain RDF becomes an object once its class is declared a subclass of one."""
-    view, found = change.view, []
+    view, found = change.workspace.graph.view([PUBLIC]), []
     for name, statements in files:
         classes = [subclass for subclass, link, _ in statements if link == RDFS.subClassOf]
         for subclass in classes:
@@ -85,12 +86,12 @@ def _with_inherited_classes(change: Change, files: Files) -> Statements:
         return [*everything.about(subclass), *change.view.match(subclass)]
 
     for _, statements in files:
-        inherit_classes(statements, axioms)
+        intake.add_inherited_classes(change, statements, axioms)
         everything.extend(statements)
     return everything
 
 
-def _names(change: Change, files: Files, everything: Statements, mends: Mends) -> dict[Term, Node]:
+def _names(change: Change, files: Files, everything: Statements, mends: Mends, salt: str) -> dict[Term, Node]:
     """Named by content, so that a second import finds them again."""
 
     def nameless(node: Term) -> bool:
@@ -106,7 +107,7 @@ def _names(change: Change, files: Files, everything: Statements, mends: Mends) -
                 twins[content] += 1
                 mends[NO_ID] += 1
                 names[subject] = change.workspace.addresses.member(
-                    kind, digest([content, str(twins[content])])[:20]
+                    kind, digest([salt + content, str(twins[content])])[:20]
                 )
     return names
 

@@ -4,25 +4,31 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from pyoxigraph import NamedNode
+from pyoxigraph import Literal, NamedNode
 
 from maograph.formats.rdf_input import Document
 from maograph.model.actors import Actor
 from maograph.model.errors import Invalid, TooLarge, Unreadable, UnsupportedFormat
 from maograph.model.findings import Finding, Mends
 from maograph.model.fingerprints import beyond
+from maograph.model.layers import PUBLIC, Layer
 from maograph.model.records import Imported, Record, instant, now
 from maograph.model.statements import Statements
-from maograph.model.vocabulary import DCT, MG
-from maograph.services import intake, layers, progress
+from maograph.model.vocabulary import DCT, MG, Term
+from maograph.services import import_definitions, intake, layer_read, progress
 from maograph.services.import_records import Arrival, Files, arrivals
 from maograph.services.permissions import Action, require
 from maograph.services.workspace import Workspace
 from maograph.services.write_path import Change, writing
 
 OTHER_LAYER = "object from a layer that this store lacks put in the layer imported into"
+STAYS = "object that is held in another layer left in that layer"
 _NEWER_HERE = "Not imported: the store's copy was changed more recently than this one."
 _REPLACED = "Replaced: the stored object had statements that this file does not."
+_ELSEWHERE = (
+    "This is held in another layer, so a change to it would not be private. Import it without the change."
+)
+_DEFINED = "This is a layer or a type. A file can describe it whole, but cannot add to it."
 _MOST_ERRORS_NAMED = 20
 
 
@@ -55,12 +61,15 @@ def import_documents(
 ) -> ImportReport:
     """All or nothing, unless `skip_invalid`."""
     actor = require(workspace, actor, Action.IMPORT)
-    job = Import(workspace, layer)
+    job = Import(workspace, actor, layer)
+    require(workspace, actor, Action.IMPORT, job.layer)
     job.read(documents, workspace.settings.max_import_mb, skip_invalid=skip_invalid)
     with writing(workspace, actor) as change:
         job.stage(change)
         if skip_invalid:
             job.withdraw_invalid(change)
+        elif job.report.violations:
+            raise Invalid(job.report.violations)
         if not dry_run:
             job.report.warnings += change.commit()
         elif (verdict := change.judge()).violations:
@@ -71,10 +80,13 @@ def import_documents(
 
 
 class Import:
-    def __init__(self, workspace: Workspace, layer: str | None, *, replace_newer: bool = False) -> None:
+    def __init__(
+        self, workspace: Workspace, reader: Actor | None, layer: str | None, *, replace_newer: bool = False
+    ) -> None:
         self._replace_newer = replace_newer
         self._workspace = workspace
-        self._layer = layers.named(workspace, layer)
+        self._reader = reader
+        self.layer = layer_read.named(workspace, reader, layer)
         self._layer_was_chosen = layer is not None
         self._files: Files = []
         self._mends = Mends()
@@ -85,7 +97,7 @@ class Import:
         for document in progress.track("Reading", documents):
             mends = Mends()
             try:
-                statements = intake.read(self._workspace, document, mends, max_mb)
+                statements = intake.read(self._workspace, self._reader, document, mends, max_mb)
             except (Unreadable, UnsupportedFormat, TooLarge, Invalid) as error:
                 if skip_invalid or (document.incidental and isinstance(error, UnsupportedFormat)):
                     self.report.left_out.append(str(error))
@@ -109,18 +121,62 @@ class Import:
 
     def stage(self, change: Change) -> None:
         importer, moment = self._workspace.addresses.agent(change.actor).value, now().value
-        kinds: Counter[str] = Counter()
         change.locator.is_importing = True
-        for iri, arrival in progress.track("Comparing", arrivals(change, self._files, self._mends).items()):
-            held = change.held(iri)
-            record = change.normalised(self._record(iri, arrival, held), arrival.file)
+        # It may have been published, or closed to the importer, while the files were being read.
+        self.layer = change.layer(self.layer.iri, "the import")
+        kinds = Counter({"other": self._stage_definitions(change, Imported(importer, moment, "", ""))})
+        found = arrivals(change, self._files, self._mends, "" if self.layer.built_in else self.layer.key)
+        homes = {
+            iri: self._layer_for(change, a.statements.values(iri, MG.layer))
+            for iri, a in found.items()
+            if a.statements.kind(iri)
+        }
+        # What a file says besides is private if any of its objects are.
+        private = {found[iri].file: layer for iri, layer in homes.items() if not layer.public}
+        for iri, arrival in progress.track("Comparing", found.items()):
+            layer = homes.get(iri) or private.get(arrival.file, self.layer)
+            held = change.held(iri, layer.graph)
+            record = change.normalised(self._record(change, iri, arrival, held, layer), arrival.file)
             kinds[record.kind.name if record.kind else "other"] += 1
             stamp = Imported(importer, moment, arrival.file, record.fingerprint)
-            self._stage_record(change, record, held, stamp, whole=arrival.statements.kind(iri) is not None)
-        self.report.kinds = dict(kinds)
+            self._stage_record(change, record, held, stamp, layer, whole=iri in homes)
+        self.report.kinds = dict(+kinds)
+
+    def _stage_definitions(self, change: Change, stamp: Imported) -> int:
+        layers, types = (
+            {
+                r.iri: (r, file)
+                for file, said in self._files
+                for r in import_definitions.taken_from(said, rdf_class)
+            }
+            for rdf_class in (MG.Layer, MG.Type)
+        )
+        for said, file in () if self._layer_was_chosen else layers.values():
+            import_definitions.stage_layer(change, said, replace(stamp, file=file))
+        for said in import_definitions.parents_first([said for said, _ in types.values()]):
+            layer = self._layer_for(change, said.values(MG.layer))
+            import_definitions.stage_type(change, said, layer, replace(stamp, file=types[said.iri][1]))
+        self.report.unchanged += len(layers) + len(types) - len(change.arriving())
+        return len(layers) + len(types)
+
+    def _layer_for(self, change: Change, stated: Sequence[Term]) -> Layer:
+        """One of this store's own that the importer cannot see is not silently exchanged for `main`."""
+        for given in () if self._layer_was_chosen else stated:
+            is_own = isinstance(given, Literal) or self._workspace.addresses.in_register(given.value)
+            if is_own or change.layers.find(given.value, change.sees):
+                return change.layer(given.value, "the import")
+            self._mends[OTHER_LAYER] += 1
+        return self.layer
 
     def _stage_record(
-        self, change: Change, record: Record, held: Record | None, stamp: Imported, *, whole: bool
+        self,
+        change: Change,
+        record: Record,
+        held: Record | None,
+        stamp: Imported,
+        into: Layer,
+        *,
+        whole: bool,
     ) -> None:
         def warn(message: str) -> None:
             self.report.warnings.append(
@@ -135,23 +191,44 @@ class Import:
         elif newer_here:
             self.report.skipped += 1
             warn(_NEWER_HERE)
+        elif held and held.has_history and not held.kind:
+            self._refuse(record, _DEFINED, stamp.file)
+        elif held and not into.public and change.layers.of(held).graph != into.graph:
+            self._refuse(record, _ELSEWHERE, stamp.file)
         else:
             if held and held.kind and _loses(change, record, held):
                 warn(_REPLACED)
             # Adding to what is held does not make it the importer's.
-            change.put(replace(record, imported=stamp if whole or not held else held.imported), stamp.file)
+            change.put(
+                replace(record, imported=stamp if whole or not held else held.imported),
+                stamp.file,
+                "imported",
+            )
 
-    def _record(self, iri: NamedNode, arrival: Arrival, held: Record | None) -> Record:
+    def _refuse(self, record: Record, message: str, file: str) -> None:
+        self.report.violations.append(
+            Finding(object=record.iri.value, property=None, message=message, where=file)
+        )
+        self.report.skipped += 1
+
+    def _record(
+        self, change: Change, iri: NamedNode, arrival: Arrival, held: Record | None, layer: Layer
+    ) -> Record:
         """A file that gives an object whole replaces it. Anything else is added to what is held."""
         statements = arrival.statements
         if held and not (held.kind and statements.kind(iri)):
             statements = Statements([*held.statements, *beyond(statements, held.statements)])
-        if statements.kind(iri):
-            given = [layers.find(self._workspace, layer.value) for layer in statements.take(iri, MG.layer)]
-            if None in given:
-                self._mends[OTHER_LAYER] += 1
-            known = [layer for layer in given if layer and not self._layer_was_chosen]
-            statements.add(iri, MG.layer, (known[0] if known else self._layer).iri)
+        if not statements.kind(iri):
+            return (
+                Record(iri, statements, notes=held.notes)
+                if held
+                else change.layers.filed(Record(iri, statements), layer)
+            )
+        if held and held.kind and change.layers.of(held) != layer:
+            self._mends.update([STAYS] * bool(arrival.statements.kind(iri)))
+            layer = change.layers.of(held)
+        statements.take(iri, MG.layer)
+        statements.add(iri, MG.layer, NamedNode(layer.iri))
         return Record(iri, statements)
 
     def withdraw_invalid(self, change: Change) -> None:
@@ -170,10 +247,10 @@ class Import:
             self.report.violations += violations
             self.report.skipped += len(culprits)
             for iri in culprits:
-                change.withdraw(staged[iri].iri)
+                change.draft.withdraw(staged[iri].iri, change.layers.of(staged[iri]).graph)
 
     def counted(self, change: Change) -> ImportReport:
-        self.report.updated = sum(change.held(record.iri) is not None for record in change.arriving())
+        self.report.updated = sum(change.held(iri, graph) is not None for graph, iri in change.draft.arriving)
         self.report.created = len(change.arriving()) - self.report.updated
         self.report.mends = dict(self._mends.most_common())
         return self.report
@@ -183,7 +260,8 @@ def _adds_nothing(change: Change, record: Record, held: Record | None) -> bool:
     """Compared with the graph, not just the record, since an export mixes what records say of one thing."""
     if record.kind and (held is None or _loses(change, record, held)):
         return False
-    known = [statement for iri in record.named_subjects() for statement in change.view.description(iri)]
+    view = change.workspace.graph.view(list(dict.fromkeys([PUBLIC, change.layers.of(record).graph])))
+    known = [statement for iri in record.named_subjects() for statement in view.description(iri)]
     return not beyond(record.statements, known)
 
 

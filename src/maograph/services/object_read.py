@@ -5,6 +5,7 @@ from datetime import datetime
 
 from pyoxigraph import NamedNode
 
+from maograph.model import type_shapes
 from maograph.model.actors import Actor
 from maograph.model.completion import in_order
 from maograph.model.errors import Gone, NotFound, Unreadable
@@ -13,9 +14,10 @@ from maograph.model.fingerprints import digest
 from maograph.model.kinds import Kind, class_name
 from maograph.model.records import Record
 from maograph.model.statements import Statement, Statements
+from maograph.model.types import Type
 from maograph.model.vocabulary import DCT, FOAF, MG, RDF, RDFS
-from maograph.services import accounts, layers
-from maograph.services.permissions import readable_graphs, view_for
+from maograph.services import accounts
+from maograph.services.permissions import readable_graphs, sees, view_for
 from maograph.services.workspace import Workspace
 from maograph.store.view import View
 
@@ -28,6 +30,8 @@ class Shown:
 
     record: Record = field(compare=False)
     version: str
+    # The one of its types that has fields.
+    type: Type | None = None
     # Only in the answer to a write.
     warnings: tuple[Finding, ...] = ()
 
@@ -61,7 +65,7 @@ def get(workspace: Workspace, actor: Actor | None, iri: str) -> Shown:
 
     def read() -> Shown | None:
         record = _describe(workspace, view, node)
-        return shown(view, record) if record else None
+        return shown(workspace, actor, record) if record else None
 
     if (found := workspace.graph.consistently(read)) is None:
         raise absent(view, node)
@@ -76,24 +80,28 @@ def exists(workspace: Workspace, actor: Actor | None, iri: str) -> bool:
 
 
 def absent(view: View, iri: NamedNode) -> NotFound:
-    if view.was_deleted(iri):
-        return Gone(f"{iri.value} has been deleted.")
+    if view.grave(iri):
+        return Gone(f"{iri.value} has been deleted.", iri.value if view.events(iri) else None)
     return NotFound(f"This store holds no object {iri.value}.")
 
 
 def _describe(workspace: Workspace, view: View, iri: NamedNode) -> Record | None:
-    if (record := view.record(iri)) and record.kind:
+    if (record := view.record(iri)) and record.has_history and record.statements:
         return record
-    if (description := view.description(iri)) and not view.was_deleted(iri):
+    if (description := view.description(iri)) and not view.grave(iri):
         return Record(iri, Statements(description))
-    if layer := layers.find(workspace, iri.value):
-        return layer.record
+    if iri.value == workspace.layers.main.iri:
+        return workspace.layers.main.record
+    if (defined := workspace.types.by_iri.get(iri.value)) and defined.built_in:
+        return type_shapes.record(defined).with_stable_blanks()
     profiles = (accounts.profile(workspace, user) for user in workspace.accounts.everyone())
     return next((profile for profile in profiles if profile.iri == iri), None)
 
 
-def shown(view: View, record: Record, warnings: tuple[Finding, ...] = ()) -> Shown:
-    statements = Statements(record.statements)
+def shown(
+    workspace: Workspace, actor: Actor | None, record: Record, warnings: tuple[Finding, ...] = ()
+) -> Shown:
+    view, statements = view_for(workspace, actor), Statements(record.statements)
     if record.kind:
         for member in in_order(statements, record.iri, record.kind.link):
             statements.discard(Statement(record.iri, record.kind.link, member))
@@ -107,14 +115,17 @@ def shown(view: View, record: Record, warnings: tuple[Finding, ...] = ()) -> Sho
             and (known := view.record(author))
         ):
             said = known.statements.about(author)
-            statements.extend(s for s in said if not known.kind and s.predicate in (RDF.type, *_NAMES))
+            statements.extend(s for s in said if not known.has_history and s.predicate in (RDF.type, *_NAMES))
     version = digest(sorted({*version_parts, *map(str, statements)}))
-    return Shown(record.with_statements(statements), version, warnings)
+    types = (one for one in workspace.types.among(record.values(RDF.type)) if sees(workspace, actor, one))
+    return Shown(
+        record.with_statements(statements), version, next((t for t in types if t.fields), None), warnings
+    )
 
 
 def page(workspace: Workspace, actor: Actor | None, kind: Kind, start: int, size: int) -> Page:
-    total, members = workspace.graph.page(readable_graphs(workspace, actor), kind, start, size)
-    return Page(total, members, workspace.graph.last_change())
+    graphs = readable_graphs(workspace, actor)
+    return Page(*workspace.graph.page(graphs, kind, start, size), workspace.graph.last_change(graphs))
 
 
 def get_each(workspace: Workspace, actor: Actor | None, iris: list[NamedNode]) -> list[Shown]:

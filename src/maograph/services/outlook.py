@@ -1,15 +1,18 @@
 """The store as it would be after a commit, for validation to look at."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from pyoxigraph import NamedNode, Quad
 
+from maograph.model import types
 from maograph.model.addresses import Addresses
 from maograph.model.kinds import kind_among
+from maograph.model.layers import MAIN
 from maograph.model.statements import Statement, Statements
-from maograph.model.vocabulary import RDF, Term
+from maograph.model.vocabulary import MG, RDF, Term
 from maograph.services.workspace import Workspace
-from maograph.store.graph import Commit
+from maograph.store.commits import Commit
 from maograph.store.view import View
 
 
@@ -28,6 +31,10 @@ class Outlook:
             if Quad(*statement, graph) not in staying
         }
 
+    @cached_property
+    def _built_in(self) -> set[NamedNode]:
+        return {self._addresses.layer(MAIN), *(NamedNode(one.iri) for one in types.built_in(self._addresses))}
+
     def classes(self, iri: NamedNode) -> Sequence[Term]:
         held = [typing.object for typing in self._view.match(iri, RDF.type) if typing not in self._removed]
         return [*held, *self._added.values(iri, RDF.type)]
@@ -38,6 +45,8 @@ class Outlook:
 
     def is_missing(self, iri: NamedNode) -> bool:
         document = NamedNode(iri.value.partition("#")[0])
+        if self._addresses.in_register(iri.value):
+            return document not in self._built_in and {MG.Layer, MG.Type}.isdisjoint(self.classes(document))
         return self._addresses.in_collection(iri.value) and not (
             kind_among(self.classes(iri)) or kind_among(self.classes(document))
         )

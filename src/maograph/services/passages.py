@@ -9,8 +9,9 @@ from pyoxigraph import Literal, NamedNode
 from maograph.formats import iris
 from maograph.model import kinds
 from maograph.model.actors import Actor
-from maograph.model.errors import Invalid, Unreadable
+from maograph.model.errors import Unreadable
 from maograph.model.findings import Finding, Mends
+from maograph.model.forms import Form
 from maograph.model.mending import textual_body
 from maograph.model.records import Record
 from maograph.model.statements import Statements
@@ -35,15 +36,15 @@ class Passage:
     warnings: tuple[Finding, ...]
 
 
-def create(workspace: Workspace, actor: Actor | None, request: Any) -> Passage:
+def create(workspace: Workspace, actor: Actor | None, given: Any) -> Passage:
     actor = require(workspace, actor, Action.CREATE)
-    request = _members(request, "the passage", ("label", "versions", "observation", "layer"))
+    request = Form(given, "the passage", ("label", "versions", "observation", "layer"))
     with writing(workspace, actor) as change:
-        chain = _Chain(change, _text(request, "layer", "the passage"))
-        versions = enumerate(_list(request, "versions", "the passage"))
+        chain = _Chain(change, request.text("layer"))
+        versions = enumerate(request.items("versions"))
         extracts = [chain.extract(version, f"versions[{n}]") for n, version in versions]
-        material = chain.add(kinds.MATERIAL, extracts, request, "the passage")
-        remark = _text(request, "observation", "the passage")
+        material = chain.add(kinds.MATERIAL, extracts, request)
+        remark = request.text("observation")
         observation = chain.observation(material, remark) if remark else None
         mended = [Finding(object=material.value, property=None, message=f"Mended: {m}.") for m in chain.mends]
         return Passage(
@@ -62,33 +63,32 @@ class _Chain:
         self.selections: list[NamedNode] = []
         self.mends = Mends()
 
-    def extract(self, version: Any, where: str) -> NamedNode:
-        version = _members(version, where, ("label", "selections", *_SELECTION_KEYS))
+    def extract(self, given: Any, where: str) -> NamedNode:
+        version = Form(given, where, ("label", "selections", *_SELECTION_KEYS))
         if "selections" not in version:
-            given = {key: version[key] for key in _SELECTION_KEYS if key in version}
-            selections = [self._selection(given, where)]
+            selections = [self._selection({key: version.value(key) for key in _SELECTION_KEYS}, where)]
         elif any(key in version for key in _SELECTION_KEYS):
-            raise _refusal(where, "selections", "Give either 'selections', or 'references' and 'absent'.")
+            raise version.refusal("selections", "Give either 'selections', or 'references' and 'absent'.")
         else:
-            listed = enumerate(_list(version, "selections", where))
+            listed = enumerate(version.items("selections"))
             selections = [self._selection(selection, f"{where}.selections[{n}]") for n, selection in listed]
-        return self.add(kinds.EXTRACT, selections, version, where)
+        return self.add(kinds.EXTRACT, selections, version)
 
-    def _selection(self, selection: Any, where: str) -> NamedNode:
-        selection = _members(selection, where, ("label", *_SELECTION_KEYS))
-        references = [self._reference(given, where) for given in _list(selection, "references", where)]
-        place = _text(selection, "absent", where)
+    def _selection(self, given: Any, where: str) -> NamedNode:
+        selection = Form(given, where, ("label", *_SELECTION_KEYS))
+        references = [self._reference(reference, selection) for reference in selection.items("references")]
+        place = selection.text("absent")
         absence: list[tuple[NamedNode, Term]] = (
             [] if place is None else [(MAO.absenceQualifier, _PLACES.get(place, Literal(place)))]
         )
-        self.selections.append(self.add(kinds.SELECTION, references, selection, where, absence))
+        self.selections.append(self.add(kinds.SELECTION, references, selection, absence))
         return self.selections[-1]
 
-    def _reference(self, given: Any, where: str) -> Term:
+    def _reference(self, given: Any, selection: Form) -> Term:
         if not isinstance(given, str):
-            raise _refusal(where, "references", "Each reference must be an IRI, written as a string.")
+            raise selection.refusal("references", "Each reference must be an IRI, written as a string.")
         try:
-            return iris.repaired(_checked(given, where, "references"), self.mends)
+            return iris.repaired(selection.checked(given, "references"), self.mends)
         except Unreadable:
             # The shapes say what is wrong with it.
             return Literal(given)
@@ -99,20 +99,19 @@ class _Chain:
             (RDF.type, MG.Observation),
             (OA.hasBody, textual_body(Literal(remark), beneath)),
         ]
-        return self.add(kinds.ANNOTATION, [material], {}, "observation", said, beneath)
+        return self.add(kinds.ANNOTATION, [material], Form({}, "observation", ()), said, beneath)
 
     def add(
         self,
         kind: kinds.Kind,
         members: Sequence[Term],
-        given: dict[str, Any],
-        where: str,
+        given: Form,
         said: Sequence[tuple[NamedNode, Term]] = (),
         beneath: Statements | None = None,
     ) -> NamedNode:
         addresses = self._change.workspace.addresses
         iri, statements = addresses.member(kind), Statements(beneath or ())
-        texts = ((RDFS.label, _text(given, "label", where)), (MG.layer, self._layer))
+        texts = ((RDFS.label, given.text("label")), (MG.layer, self._layer))
         for predicate, value in (
             (RDF.type, kind.rdf_class),
             *((kind.link, member) for member in members),
@@ -121,41 +120,7 @@ class _Chain:
         ):
             statements.add(iri, predicate, value)
         self._change.put(
-            responsibility.as_created(Record(iri, statements), addresses.agent(self._change.actor)), where
+            responsibility.as_created(Record(iri, statements), addresses.agent(self._change.actor)),
+            given.where,
         )
         return iri
-
-
-def _members(given: Any, where: str, keys: tuple[str, ...]) -> dict[str, Any]:
-    if not isinstance(given, dict):
-        raise _refusal(where, None, f"This must be a JSON object, with keys among: {', '.join(keys)}.")
-    for key in given:
-        if key not in keys:
-            raise _refusal(
-                where, ascii(key)[1:-1], f"{key!r} is not a key here. The keys are: {', '.join(keys)}."
-            )
-    return {key: value for key, value in given.items() if value is not None}
-
-
-def _list(given: dict[str, Any], key: str, where: str) -> Sequence[Any]:
-    if not isinstance(value := given.get(key, []), list | tuple):
-        raise _refusal(where, key, f"{key!r} must be a list.")
-    return value
-
-
-def _text(given: dict[str, Any], key: str, where: str) -> str | None:
-    if key in given and not isinstance(given[key], str):
-        raise _refusal(where, key, f"{key!r} must be a string.")
-    return _checked(given[key], where, key) if key in given else None
-
-
-def _checked(text: str, where: str, key: str) -> str:
-    try:
-        text.encode()
-    except UnicodeEncodeError:
-        raise _refusal(where, key, f"{key!r} has half a surrogate pair, which is not a character.") from None
-    return text
-
-
-def _refusal(where: str, key: str | None, message: str) -> Invalid:
-    return Invalid([Finding(object=where, property=key, message=message)])

@@ -1,4 +1,4 @@
-"""Finds objects by musical place, words, kind, creator and layer."""
+"""Finds objects by musical place, words, kind, type, creator and layer."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from maograph.model.actors import Actor
 from maograph.model.errors import BadSetting
 from maograph.model.records import Record
 from maograph.model.vocabulary import DCT, FOAF, MG, RDF, RDFS
-from maograph.services import layers, object_read, resolving
+from maograph.services import layer_read, object_read, resolving, type_read
 from maograph.services.permissions import view_for
 from maograph.services.resolving import Place
 from maograph.services.workspace import Workspace
@@ -47,6 +47,7 @@ class Query:
     kind: str | None = None
     creator: str | None = None
     layer: str | None = None
+    type: str | None = None
     across: str | None = None
     page: int = 0
     limit: int | None = None
@@ -84,7 +85,7 @@ def search(workspace: Workspace, actor: Actor | None, query: Query) -> Hits:
     seeds = _at_the_place(workspace, actor, query, index, view)
     direct = None if seeds is None else _upward(index, view, _begun({}, seeds))
     chains = _across(workspace, index, view, direct) if direct and query.across else direct
-    total, iris = index.page(chains, _filter(workspace, view, query), query.page * size, size)
+    total, iris = index.page(chains, _filter(workspace, actor, view, query), query.page * size, size)
     records = [
         shown.record for shown in object_read.get_each(workspace, actor, [NamedNode(iri) for iri in iris])
     ]
@@ -185,7 +186,7 @@ def _across(workspace: Workspace, index: Index, view: View, direct: Chains) -> C
     return _upward(index, view, fresh, direct)
 
 
-def _filter(workspace: Workspace, view: View, query: Query) -> Filter:
+def _filter(workspace: Workspace, actor: Actor | None, view: View, query: Query) -> Filter:
     classes: list[str] = []
     for word in query.kind.split(",") if query.kind else ():
         if (name := word.strip().lower()) not in _CLASSES:
@@ -194,8 +195,11 @@ def _filter(workspace: Workspace, view: View, query: Query) -> Filter:
                 "idea, material, extract, selection or absence."
             )
         classes += _CLASSES[name]
-    layer = layers.named(workspace, query.layer).iri.value if query.layer else None
-    return Filter(view.graphs, query.q or None, classes, _creators(workspace, view, query.creator), layer)
+    layer = layer_read.named(workspace, actor, query.layer).iri if query.layer else None
+    defined = type_read.named(workspace, actor, query.type).iri if query.type else None
+    return Filter(
+        view.graphs, query.q or None, classes, _creators(workspace, view, query.creator), layer, defined
+    )
 
 
 def _creators(workspace: Workspace, view: View, given: str | None) -> list[str] | None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from maograph.evidence.catalogue import Catalogue
 from maograph.evidence.recognition import MEI
@@ -32,6 +33,8 @@ class Source:
     pages: list[str]
     # For a recording with a bar-time table, the score whose bars it counts.
     aligned_with: str | None
+    # The IRI of that table, or of the zones that tie a score to its scan.
+    alignment: str | None
 
 
 def presented(catalogue: Catalogue, source: sources.Source) -> Source:
@@ -43,6 +46,7 @@ def presented(catalogue: Catalogue, source: sources.Source) -> Source:
         mei=catalogue.mei_url(source),
         pages=[page.canvas or page.image or "" for page in source.pages],
         aligned_with=source.bar_times.score if source.bar_times else None,
+        alignment=catalogue.alignment_url(source),
         **{name: getattr(source, name) for name in same},
     )
 
@@ -62,6 +66,24 @@ def registered(catalogue: Catalogue, iri_or_name: str) -> sources.Source:
 
 def get(workspace: Workspace, iri_or_name: str) -> Source:
     return presented(workspace.catalogue, registered(workspace.catalogue, iri_or_name))
+
+
+def alignment(workspace: Workspace, name: str) -> dict[str, Any]:
+    """What ties a recording or a scan to the bars of a score."""
+    catalogue = workspace.catalogue
+    source = registered(catalogue, name)
+    if (url := catalogue.alignment_url(source)) is None:
+        raise NotFound(f"{source.iri} has neither a bar-time table nor zones.")
+    if table := source.bar_times:
+        rows = [{"seconds": seconds, "bar": bar} for seconds, bar in table.rows]
+        return {
+            "id": url,
+            "score": table.score,
+            "media": [source.iri],
+            "movement": table.movement,
+            "rows": rows,
+        }
+    return {"id": url, "score": source.iri, "media": [page.image for page in source.pages if page.image]}
 
 
 def kept_copy(workspace: Workspace, file_name: str) -> tuple[Path, str, str]:

@@ -1,7 +1,7 @@
 """Registering, replacing and removing sources. References already stored are placed in the same commit."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
@@ -26,8 +26,9 @@ from maograph.services.source_naming import identify, stem_of
 from maograph.services.workspace import Workspace
 from maograph.services.write_path import Change, writing
 from maograph.store.kept_files import checksum
+from maograph.store.view import View
 
-_DESCRIBING = (RDFS.label, DCT.title, DC["format"], MG.checksum, MG.work, MG.version, MG.copy)
+_DESCRIBING = (RDFS.label, DCT.title, DC["format"], MG.checksum, MG.work, MG.version, MG.copy, MG.alignment)
 _MOST_IDS_NAMED = 5
 
 
@@ -185,7 +186,7 @@ def _described(change: Change, source: Source, given: Particulars) -> Source:
 def _put(change: Change, source: Source) -> None:
     iri, catalogue = NamedNode(source.iri), change.locator.catalogue
     held = change.held(iri)
-    if held and held.kind:
+    if held and held.has_history:
         raise Conflict(f"{source.iri} is an object of this store, so it cannot be a source.")
     registered = held if held and sources.NOTE in held.notes else None
     if registered and registered.notes[sources.NOTE] == source.stored():
@@ -204,6 +205,8 @@ def _put(change: Change, source: Source) -> None:
     for predicate, name in ((MG.work, source.work), (MG.version, source.version)):
         if name:
             statements.add(iri, predicate, as_iri(name) if looks_like_iri(name) else Literal(name))
+    if alignment := catalogue.alignment_url(source):
+        statements.add(iri, MG.alignment, NamedNode(alignment))
     stamp = Imported(change.workspace.addresses.agent(change.actor).value, now().value, source.name, "")
     change.put(
         Record(iri, statements, registered.imported if registered else stamp, {sources.NOTE: source.stored()})
@@ -211,16 +214,21 @@ def _put(change: Change, source: Source) -> None:
     change.locator.catalogue = catalogue.with_source(source)
 
 
+def _pointing_into(change: Change, addresses: Collection[str], view: View) -> list[Record]:
+    rows = change.workspace.graph.index().on(addresses, view.graphs) if addresses and view.graphs else []
+    return [record for iri in sorted({iri for iri, _ in rows}) if (record := view.record(NamedNode(iri)))]
+
+
 def _finish(change: Change, registered: list[Source], done: Registration) -> None:
     before, catalogue = change.workspace.catalogue, change.locator.catalogue
     changed = [source for source in registered if before.sources.get(source.iri) != source]
     tied = {iri for source in changed for iri in catalogue.tied_to(source)}
     tied |= {iri for source in changed if (old := before.find(source.iri)) for iri in before.tied_to(old)}
-    pointing = (
-        {iri for iri, _ in change.workspace.graph.index().on(tied, change.view.graphs)} if tied else set()
-    )
-    records = [record for iri in sorted(pointing) if (record := change.held(NamedNode(iri)))]
+    records = _pointing_into(change, tied, change.view)
     done.located = sum(map(change.locate_again, progress.track("Locating", records)))
+    # Private references move with their source too, but are neither counted nor reported.
+    for record in _pointing_into(change, tied, change.unseen):
+        change.locate_again(record)
     change.commit()
     if drifted := checking.drifted(catalogue, records, tied):
         done.warnings.append(

@@ -1,11 +1,16 @@
 """Users' SPARQL queries, over the graphs that the caller may read."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+
+from pyoxigraph import NamedNode
 
 from maograph.formats.rdf_output import faithful_xml
 from maograph.model.actors import Actor
 from maograph.model.errors import Unreadable
-from maograph.services.permissions import readable_graphs
+from maograph.services import snapshot_read
+from maograph.services.permissions import view_for
 from maograph.services.workspace import Workspace
 from maograph.settings import MEGABYTE
 from maograph.store.sparql.guard import guard
@@ -23,6 +28,7 @@ def query(
     graph_type: str | None = "text/turtle",
     default_graphs: Sequence[str] = (),
     named_graphs: Sequence[str] = (),
+    snapshot: str | None = None,
 ) -> Answer:
     """The whole answer or an error, never part of one. Graphs given here override the query's FROM."""
     base, settings = f"{workspace.addresses.base}sparql", workspace.settings
@@ -33,10 +39,16 @@ def query(
         raise Unreadable("The query is empty.")
     if not default_graphs and not named_graphs:
         default_graphs, named_graphs = guarded.default_graphs, guarded.named_graphs
-    with workspace.graph.checkpoint() as checkpoint:
+    store: AbstractContextManager[Path]
+    if snapshot is None:
+        graphs, store = view_for(workspace, actor).dataset, workspace.graph.checkpoint()
+    else:
+        frozen = snapshot_read.named(workspace, actor, snapshot)
+        graphs, store = (NamedNode(frozen.iri),), nullcontext(workspace.snapshots.graph(frozen))
+    with store as checkpoint:
         job = Query(
             checkpoint=str(checkpoint),
-            dataset=dataset(workspace, actor, default_graphs, named_graphs),
+            dataset=dataset(graphs, default_graphs, named_graphs),
             base=base,
             max_bytes=settings.max_result_mb * MEGABYTE,
             text=guarded.text,
@@ -52,10 +64,10 @@ def query(
 
 
 def dataset(
-    workspace: Workspace, actor: Actor | None, default_graphs: Sequence[str], named_graphs: Sequence[str]
+    graphs: Sequence[NamedNode], default_graphs: Sequence[str], named_graphs: Sequence[str]
 ) -> Dataset:
     """A graph that the caller may not read is as empty as one that does not exist."""
-    readable = [graph.value for graph in readable_graphs(workspace, actor)]
+    readable = [graph.value for graph in graphs]
     if not default_graphs and not named_graphs:
         return Dataset(readable, readable)
     return Dataset([g for g in readable if g in default_graphs], [g for g in readable if g in named_graphs])

@@ -6,7 +6,6 @@ from pyoxigraph import BlankNode, NamedNode
 
 from maograph.model import revising
 from maograph.model.actors import Actor
-from maograph.model.completion import inherit_classes
 from maograph.model.errors import Invalid, Unreadable
 from maograph.model.findings import Finding, Mends
 from maograph.model.gathering import gather
@@ -15,7 +14,7 @@ from maograph.model.naming import name_blanks
 from maograph.model.records import Record
 from maograph.model.statements import Statement, Statements
 from maograph.model.vocabulary import DCT, RDF, Term
-from maograph.services import responsibility
+from maograph.services import intake, responsibility
 from maograph.services.permissions import Action, require
 from maograph.services.sparql_query import dataset
 from maograph.services.workspace import Workspace
@@ -25,6 +24,8 @@ from maograph.store.engine import as_stored
 from maograph.store.sparql import updates
 from maograph.store.sparql.guard import guard
 from maograph.store.sparql.jobs import Update
+
+_LEFT = "layer or type left as it is"
 
 
 def update(
@@ -45,11 +46,11 @@ def update(
         with workspace.graph.checkpoint(writable=True) as scratch:
             job = Update(
                 checkpoint=str(scratch),
-                dataset=dataset(workspace, actor, using_graphs, using_named_graphs),
+                dataset=dataset(change.view.dataset, using_graphs, using_named_graphs),
                 base=base,
                 max_bytes=settings.max_result_mb * MEGABYTE,
                 steps=steps,
-                visible=[graph.value for graph in change.view.graphs],
+                visible=[graph.value for graph in change.view.dataset],
             )
             removed, added = updates.effect(workspace.query_workers.run(job))
         mends = Mends()
@@ -65,7 +66,7 @@ class _Revision:
         self._change = change
         self._removed = removed
         self._mends = mends
-        inherit_classes(added, change.view.match)
+        intake.add_inherited_classes(change, added)
         mend_objects(added, mends, change.view.kind)
         nameless = [(s, added.kind(s)) for s in added.subjects() if isinstance(s, BlankNode)]
         self._added = added.renamed(
@@ -92,7 +93,7 @@ class _Revision:
                 iris.add(subject)
             else:
                 iris.update(maker for statement in view.match(subject) for maker in view.makers(statement))
-        return [record for iri in sorted(iris, key=str) if (record := self._change.held(iri))]
+        return [record for iri in sorted(iris, key=str) for _, record in self._change.draft.located(iri)]
 
     def _revise(self, held: Record) -> None:
         statements = Statements(statement for statement in held.statements if statement not in self._removed)
@@ -101,6 +102,9 @@ class _Revision:
                 for statement in self._added.description(subject):
                     statements.add(*statement)
                     self._unplaced.discard(statement)
+        if held.has_history and not held.kind:
+            self._leave(held, statements)
+            return
         if not statements.describes(held.iri):
             self._change.delete(held)
             return
@@ -119,6 +123,14 @@ class _Revision:
         else:
             dated = record.values(DCT.modified) not in ([], held.values(DCT.modified))
             self._change.put(record if dated else responsibility.as_modified(record))
+
+    def _leave(self, held: Record, remaining: Statements) -> None:
+        """Clearing the store leaves layers and types, which restoring what was cleared will need."""
+        if not remaining:
+            self._mends[_LEFT] += 1
+        elif set(remaining) != set(held.statements):
+            message = "A layer or a type is changed at its own IRI, not by an update."
+            raise Invalid([Finding(object=held.iri.value, property=None, message=message)])
 
     def _credited(self, record: Record) -> Record:
         return responsibility.as_created(record, self._change.workspace.addresses.agent(self._change.actor))

@@ -7,7 +7,7 @@ from pyoxigraph import NamedNode
 
 from maograph.model.actors import Actor
 from maograph.model.kinds import KIND_OF_CLASS
-from maograph.services.permissions import readable_graphs
+from maograph.services.permissions import view_for
 from maograph.services.workspace import Workspace
 from maograph.store.view import View
 
@@ -24,11 +24,11 @@ _counted: WeakKeyDictionary[Workspace, dict[NamedNode, tuple[int, Counts]]] = We
 
 def by_graph(workspace: Workspace, actor: Actor | None) -> dict[NamedNode, Counts]:
     known, revision = _counted.setdefault(workspace, {}), workspace.graph.revision
-    graphs = readable_graphs(workspace, actor)
-    for graph in graphs:
+    view = view_for(workspace, actor)
+    for graph in view.dataset:
         if graph not in known or known[graph][0] != revision:
-            known[graph] = revision, _count(workspace.graph.view([graph]))
-    return {graph: known[graph][1] for graph in graphs}
+            known[graph] = revision, _count(view.alone(graph))
+    return {graph: known[graph][1] for graph in view.dataset}
 
 
 def _count(view: View) -> Counts:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pyoxigraph import BlankNode, NamedNode
 
 from maograph.formats.rdf_input import Document
-from maograph.model.completion import inherit_classes
 from maograph.model.errors import Conflict, Invalid
 from maograph.model.findings import Finding, Mends
 from maograph.model.fingerprints import beyond
@@ -15,7 +14,7 @@ from maograph.model.mending import mend_objects
 from maograph.model.naming import name_blanks
 from maograph.model.records import Record
 from maograph.model.statements import Statement, Statements
-from maograph.model.vocabulary import OA, RDF, Node, Term
+from maograph.model.vocabulary import MG, OA, RDF, Node, Term
 from maograph.services import intake
 from maograph.services.write_path import Change
 
@@ -37,9 +36,15 @@ class Reading:
         self._statements = statements
         self._mends = mends
 
+    def names_a_private_layer(self, change: Change) -> bool:
+        named = (
+            change.layers.find(value.value, change.sees) for _, p, value in self._statements if p == MG.layer
+        )
+        return any(layer and not layer.public for layer in named)
+
     def as_object(self, change: Change, kind: Kind, iri: NamedNode) -> Submission:
         """The submitted object under the IRI that it has, or is to have."""
-        inherit_classes(self._statements, change.view.match)
+        intake.add_inherited_classes(change, self._statements)
         root = self._root(kind, iri)
         if (given := self._statements.kind(root)) not in (None, kind):
             raise _refusal(iri, RDF.type, f"This is of type {given.name}, and {kind.name} belongs here.")

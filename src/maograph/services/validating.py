@@ -1,19 +1,20 @@
 """Validating files without importing them, and the whole store."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 
 from maograph.formats.rdf_input import Document
 from maograph.model.actors import Actor
 from maograph.model.errors import Invalid
 from maograph.model.findings import Finding
-from maograph.services import progress
+from maograph.services import judging, progress
 from maograph.services.importing import Import
 from maograph.services.outlook import Outlook
 from maograph.services.permissions import Action, readable_graphs, require
 from maograph.services.workspace import Workspace
 from maograph.services.write_path import Change
-from maograph.store.graph import Commit
+from maograph.store.commits import Commit
 from maograph.validation import neighbourhood
 
 
@@ -36,16 +37,16 @@ def validate_documents(
     workspace: Workspace, actor: Actor | None, documents: Sequence[Document], max_mb: int
 ) -> ValidationReport:
     """The verdict that an import would get, links into the store included."""
-    job, change = Import(workspace, None, replace_newer=True), Change.for_judging(workspace, actor)
+    job, change = Import(workspace, actor, None, replace_newer=True), Change.for_judging(workspace, actor)
     try:
         job.read(documents, max_mb, skip_invalid=False)
+        job.stage(change)
     except Invalid as refusal:
         return ValidationReport(violations=list(refusal.violations))
-    job.stage(change)
     verdict, read = change.judge(), job.counted(change)
     return ValidationReport(
         records=sum(read.kinds.values()),
-        violations=verdict.violations,
+        violations=[*read.violations, *verdict.violations],
         warnings=verdict.warnings,
         mends=read.mends,
         left_out=read.left_out,
@@ -55,11 +56,16 @@ def validate_documents(
 def validate_store(workspace: Workspace, actor: Actor | None) -> ValidationReport:
     require(workspace, actor, Action.VALIDATE_STORE)
     report = ValidationReport()
-    with workspace.graph.frozen(readable_graphs(workspace, actor)) as view:
+    with ExitStack() as stack:
+        # So that the types are those that the frozen objects were written by.
+        with workspace.write_lock:
+            view = stack.enter_context(workspace.graph.frozen(readable_graphs(workspace, actor)))
+            types = workspace.types
         outlook = Outlook(workspace, view, Commit())
-        for iris in progress.track("Validating", list(neighbourhood.batches(view.named_subjects()))):
-            records = [record for iri in iris if (record := view.record(iri))]
-            verdict = neighbourhood.judge(records, outlook)
+        for iris in progress.track("Validating", list(neighbourhood.batches(view.listed()))):
+            records = [record for _, record in view.records(iris)]
+            with progress.reported_to(None):
+                verdict = judging.verdict(records, outlook, types)
             report.records += len(records)
             report.violations += verdict.violations
             report.warnings += verdict.warnings

@@ -1,6 +1,6 @@
 """The one write path: normalise, authorise, validate and commit, under one lock."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -8,23 +8,28 @@ from weakref import WeakSet
 
 from pyoxigraph import NamedNode
 
+from maograph.model import type_shapes
 from maograph.model.actors import Actor
+from maograph.model.classifying import classified
 from maograph.model.completion import complete
-from maograph.model.errors import Invalid, StillReferredTo
+from maograph.model.errors import Conflict, Invalid
 from maograph.model.findings import Finding
 from maograph.model.fingerprints import beyond
-from maograph.model.kinds import KIND_OF_CLASS
+from maograph.model.history import Deed
+from maograph.model.layers import PUBLIC, Layer
 from maograph.model.records import Record
 from maograph.model.statements import Statements
-from maograph.model.vocabulary import DCT, MG, OA, RDF
-from maograph.services import accounts, layers, progress
+from maograph.model.types import Type
+from maograph.model.vocabulary import DCT, MG, RDF
+from maograph.services import accounts, dependence, judging, progress
+from maograph.services.authorship import Authorship
+from maograph.services.draft import Draft
 from maograph.services.locating import Locator
 from maograph.services.outlook import Outlook
-from maograph.services.permissions import Action, require, view_for
+from maograph.services.permissions import Action, may, require, view_for, whole_view
 from maograph.services.workspace import Workspace
 from maograph.store.engine import as_stored
-from maograph.store.graph import Commit
-from maograph.validation import neighbourhood
+from maograph.store.view import View
 from maograph.validation.neighbourhood import Verdict
 
 
@@ -32,21 +37,23 @@ from maograph.validation.neighbourhood import Verdict
 def writing(workspace: Workspace, actor: Actor) -> Iterator["Change"]:
     """What was committed inside the block is on disk when it ends."""
     with workspace.write_lock:
-        yield Change(workspace, actor)
+        yield Change(workspace, actor, actor)
     workspace.graph.flush()
 
 
 class Change:
-    """Records to write and to delete, all at once."""
+    """Records to write and to delete, all at once. `layers` and `types` are as they will be afterwards."""
 
-    def __init__(self, workspace: Workspace, actor: Actor) -> None:
+    def __init__(self, workspace: Workspace, actor: Actor, reader: Actor | None) -> None:
         self.workspace = workspace
         self.actor = actor
-        self.view = view_for(workspace, actor)
+        self.view = view_for(workspace, reader)
+        self.layers, self.types = workspace.layers, workspace.types
         self.locator = Locator(workspace.catalogue)
-        self._held: dict[NamedNode, tuple[NamedNode, Record] | None] = {}
-        self._arriving: dict[NamedNode, tuple[NamedNode, Record]] = {}
-        self._deleted: set[NamedNode] = set()
+        self.draft = Draft(self.view)
+        self.held = self.draft.held
+        self._reader = reader
+        self._authorship = Authorship(workspace, actor, self.view)
         self._normal: WeakSet[Statements] = WeakSet()
         self._where: dict[str, str] = {}
         self._unchanged: dict[NamedNode, Record] = {}
@@ -54,46 +61,74 @@ class Change:
     @classmethod
     def for_judging(cls, workspace: Workspace, reader: Actor | None) -> "Change":
         """Never committed, so it takes no lock and asks no permission. It sees what the reader may."""
-        change = cls(workspace, Actor("validation", admin=True))
-        change.view = view_for(workspace, reader)
+        change = cls(workspace, Actor("validation", admin=True), reader)
+        change.unseen = workspace.graph.view(())
         return change
 
-    def held(self, iri: NamedNode) -> Record | None:
-        if iri not in self._held:
-            self._held[iri] = self.view.locate(iri)
-        located = self._held[iri]
-        return located[1] if located else None
+    @cached_property
+    def unseen(self) -> View:
+        """The graphs that the actor may not read. They must stay valid, and must not be shown."""
+        seen = set(self.view.graphs)
+        return self.workspace.graph.view([g for g in whole_view(self.workspace).graphs if g not in seen])
 
-    def normalised(self, record: Record, where: str | None = None) -> Record:
-        """The record exactly as it would be stored."""
+    def sees(self, entry: Layer | Type) -> bool:
+        layer = entry if isinstance(entry, Layer) else self.layers.ever[entry.layer]
+        is_new = layer.iri not in self.workspace.layers.ever
+        return layer.public or is_new or may(self.workspace, self._reader, Action.READ_PRIVATE, layer)
+
+    def layer(self, given: str, concerning: str, where: str | None = None) -> Layer:
+        if layer := self.layers.find(given, self.sees):
+            return layer
+        message = "There is no such layer."
+        raise Invalid(
+            [Finding(object=concerning, property=MG.layer.value, message=message, value=given, where=where)]
+        )
+
+    def is_taken(self, iri: NamedNode) -> bool:
+        """By anything, seen or not, now or formerly."""
+        return any(view.match(iri) or view.grave(iri) for view in (self.view, self.unseen))
+
+    def normalised(self, record: Record, where: str | None = None, *, like: Record | None = None) -> Record:
+        """The record exactly as it would be stored. Its references mean what they did in `like`."""
         if record.statements in self._normal:
             return record
-        record = self.locator.located(complete(record), self.held(record.iri))
+        held = self.held(record.iri, self.layers.of(record).graph)
+        record = classified(record, self.types, self.sees, is_importing=self.locator.is_importing)
+        record = self.locator.located(complete(record), like or held)
         statements = Statements(as_stored(record.statements))
         if record.kind:
-            for name in [layer.value for layer in statements.take(record.iri, MG.layer)] or [layers.MAIN]:
-                if (layer := layers.find(self.workspace, name)) is None:
-                    problem = Finding(
-                        object=record.iri.value, property=MG.layer.value, message="There is no such layer."
-                    )
-                    raise Invalid([replace(problem, value=name, where=where)])
-                statements.add(record.iri, MG.layer, layer.iri)
+            named = [layer.value for layer in statements.take(record.iri, MG.layer)]
+            for layer in [self.layer(name, record.iri.value, where) for name in named] or [
+                self.layers.of(held or record)
+            ]:
+                statements.add(record.iri, MG.layer, NamedNode(layer.iri))
         record = record.with_statements(statements).with_stable_blanks()
         self._normal.add(record.statements)
         return record
 
-    def put(self, record: Record, where: str | None = None) -> Record:
+    def put(self, record: Record, where: str | None = None, deed: Deed = "changed") -> Record:
         """`where` is the file, or the part of the request, that findings about the record should name."""
         record = self.normalised(record, where)
-        self._authorise(record)
-        self._stage(record, where)
+        layer = self.layers.of(record)
+        require(self.workspace, self.actor, Action.CREATE, layer)
+        held = self.held(record.iri, layer.graph)
+        if record.has_history and not (held and held.has_history):
+            self._refuse_if_unseen(record.iri)
+        self._authorship.authorise(record, held)
+        self.stage(record, deed, where)
         return record
+
+    def stage(self, record: Record, deed: Deed | None, where: str | None = None) -> None:
+        """For a normalised record, and a caller who has made its own check of permission."""
+        self.draft.stage(self.layers.of(record).graph, record, deed)
+        self._where[record.iri.value] = where or ""
 
     def locate_again(self, held: Record) -> bool:
         """After a source has changed. Spans are the store's own doing, so this needs nobody's leave."""
-        record = self.normalised(held)
+        record = self.locator.located(held, held)
+        record = record.with_statements(Statements(as_stored(record.statements))).with_stable_blanks()
         if changed := (record.fingerprint, record.notes) != (held.fingerprint, held.notes):
-            self._stage(record, None)
+            self.draft.refresh(self.layers.of(held).graph, held, record)
         return changed
 
     def keep(self, record: Record, where: str | None = None) -> None:
@@ -101,147 +136,70 @@ class Change:
         self._unchanged[record.iri] = record
         self._where[record.iri.value] = where or ""
 
-    def delete(self, record: Record) -> None:
+    def delete(self, record: Record, along: Sequence[Record] = ()) -> None:
         require(self.workspace, self.actor, Action.CHANGE, record)
-        self.held(record.iri)
-        self._deleted.add(record.iri)
-
-    def withdraw(self, iri: NamedNode) -> None:
-        self._arriving.pop(iri, None)
+        self.draft.remove(self.layers.of(record).graph, record, along)
 
     def arriving(self) -> list[Record]:
-        return [record for _, record in self._arriving.values()]
+        return list(self.draft.arriving.values())
 
     def judge(self) -> Verdict:
-        outlook = Outlook(self.workspace, self.view, self._commit())
-        self._check_deletions()
-        verdict = Verdict()
+        dependence.check_deletions(self.draft, self.view, self.unseen)
+        outlook = Outlook(self.workspace, self.view, self.draft.commit(self.workspace.addresses.base))
         records = [*self.arriving(), *self._unchanged.values()]
-        for batch in progress.track("Validating", list(neighbourhood.batches(records))):
-            found = neighbourhood.judge(batch, outlook)
-            verdict.violations += self._placed(found.violations)
-            verdict.warnings += self._placed(found.warnings)
+        verdict = judging.verdict(records, outlook, self.types)
+        verdict.violations += dependence.exposures(self.draft, self.view, self.layers)
         for record in records:
             refused, doubtful = self.locator.findings(record.iri)
-            verdict.violations += self._placed(refused)
-            verdict.warnings += self._placed(doubtful)
-        for batch in neighbourhood.batches(self._affected_referrers()):
-            verdict.violations += neighbourhood.judge(batch, outlook).violations
+            verdict.violations += refused
+            verdict.warnings += doubtful
+        verdict = Verdict(self._placed(verdict.violations), self._placed(verdict.warnings))
+        verdict.violations += judging.repercussions(
+            self.workspace, self.draft, self.view, self.unseen, self.types
+        )
         return verdict
 
     def commit(self) -> list[Finding]:
         """Returns the warnings. A violation refuses the whole change."""
-        self._introduce_actor()
+        self._introduce()
         verdict = self.judge()
         if verdict.violations:
             raise Invalid(verdict.violations)
-        commit = self._commit()
-        if commit.arriving or commit.leaving:
+        addresses = self.workspace.addresses
+        commit = self.draft.commit(addresses.base)
+        if commit.arriving or commit.leaving or commit.forgotten:
             progress.report("Writing", 0, 1)
+            commit.events = self.draft.events(addresses.agent(self.actor).value)
             self.workspace.graph.commit(commit)
         return verdict.warnings
 
-    def _stage(self, record: Record, where: str | None) -> None:
-        self.held(record.iri)
-        layer = record.value(MG.layer) if record.kind else None
-        self._arriving[record.iri] = (
-            layers.named(self.workspace, layer.value if layer else None).graph,
-            record,
-        )
-        self._where[record.iri.value] = where or ""
-
-    def _commit(self) -> Commit:
-        leaving = [held for iri in {*self._arriving, *self._deleted} if (held := self._held[iri])]
-        tombstones = [
-            (graph, record.iri) for graph, record in leaving if record.iri in self._deleted and record.kind
-        ]
-        return Commit(leaving, list(self._arriving.values()), tombstones, self.workspace.addresses.base)
-
-    def _placed(self, findings: Sequence[Finding]) -> list[Finding]:
+    def _placed(self, findings: Iterable[Finding]) -> list[Finding]:
         return [replace(finding, where=self._where.get(finding.object) or None) for finding in findings]
 
-    def _authorise(self, record: Record) -> None:
-        held = self.held(record.iri)
-        if held and (held.kind or beyond(held.statements, record.statements)):
-            require(self.workspace, self.actor, Action.CHANGE, held)
-        if self.actor.admin:
-            return
-        if (
-            not held
-            and self.workspace.addresses.in_collection(record.iri.value)
-            and self.view.was_deleted(record.iri)
-        ):
-            require(self.workspace, self.actor, Action.REVIVE)
-        for annotation in self._given_words_by(record):
-            require(self.workspace, self.actor, Action.CHANGE, annotation)
-        credited = set(record.values(DCT.creator)) - set(held.values(DCT.creator) if held else ())
-        described = {
-            iri
-            for iri in record.named_subjects()
-            if self._is_someone_else(iri)
-            and beyond(Statements(record.statements.about(iri)), self.view.match(iri))
-        }
-        if described or any(self._is_someone_else(iri) for iri in credited if isinstance(iri, NamedNode)):
-            require(self.workspace, self.actor, Action.SPEAK_FOR_OTHERS)
+    def _refuse_if_unseen(self, iri: NamedNode) -> None:
+        held = self.unseen.record(iri) if self.unseen.graphs else None
+        if (held and held.has_history) or (self.unseen.graphs and self.unseen.grave(iri)):
+            raise Conflict(
+                f"The IRI {iri.value} cannot be used in this store. Give the object another, or none."
+            )
 
-    def _given_words_by(self, record: Record) -> Iterator[Record]:
-        """Other annotations whose body, until now just a link, this record would give a text."""
-        for body in record.named_subjects():
-            if record.statements.values(body, RDF.value) and not self.view.match(body, RDF.value):
-                users = {
-                    iri for link in self.view.match(None, OA.hasBody, body) for iri in self.view.makers(link)
-                }
-                yield from filter(None, map(self.held, users - {record.iri}))
-
-    def _is_someone_else(self, iri: NamedNode) -> bool:
-        addresses = self.workspace.addresses
-        ours = iri.value.startswith((f"{addresses.base}users/", f"{addresses.base}layers/"))
-        return iri != addresses.agent(self.actor) and (ours or iri.value in self._webids)
-
-    @cached_property
-    def _webids(self) -> set[str | None]:
-        return {account.webid for account in self.workspace.accounts.everyone()}
-
-    def _introduce_actor(self) -> None:
-        """A user enters the graph with their first object, so that queries can give their name."""
-        profile = accounts.profile(self.workspace, self.actor)
-        authored = (r for r in self.arriving() if not r.imported and profile.iri in r.values(DCT.creator))
-        if any(authored) and profile.iri not in self._arriving:
-            held = self.held(profile.iri)
-            if held is None or beyond(profile.statements, held.statements):
-                known = held.statements if held else ()
-                self._stage(profile.with_statements(Statements([*known, *profile.statements])), None)
-
-    def _check_deletions(self) -> None:
-        needed = {iri: record.iri for record in self.arriving() for iri in record.dependencies()}
-        for iri in sorted(self._deleted, key=str):
-            held = self.held(iri)
-            referrers = [
-                r for r in self.view.referrers(iri) if r not in self._deleted and r not in self._arriving
+    def _introduce(self) -> None:
+        """Users and built-in types enter a graph when it first names them, so that queries can label them."""
+        wanted: dict[tuple[NamedNode, NamedNode], Record] = {}
+        for (graph, _), record in self.draft.arriving.items():
+            authors = (self._authorship.accounts.get(iri) for iri in record.values(DCT.creator))  # type: ignore[arg-type]
+            named = [
+                accounts.profile(self.workspace, user) for user in authors if user and not record.imported
             ]
-            referrers += [needed[iri]] if iri in needed else []
-            if referrers and held and held.kind:
-                cascade = [record.iri.value for record in self.dependants(iri) if record.kind]
-                raise StillReferredTo(iri.value, [referrer.value for referrer in referrers], cascade)
-
-    def dependants(self, iri: NamedNode) -> list[Record]:
-        """Everything that rests on an object, directly or through other objects."""
-        found: dict[NamedNode, Record] = {}
-        queue = [iri]
-        for current in queue:
-            for referrer in self.view.referrers(current):
-                if referrer != iri and referrer not in found and (record := self.held(referrer)):
-                    found[referrer] = record
-                    queue += [referrer] if record.kind else []
-        return list(found.values())
-
-    def _affected_referrers(self) -> list[Record]:
-        """A link that was fine may not be once its object arrives, or changes class."""
-        retyped = [r.iri for r in self.arriving() if _classes(r) != _classes(self.held(r.iri))]
-        iris = {referrer for iri in retyped for referrer in self.view.referrers(iri)}
-        others = iris - self._deleted - self._arriving.keys() - self._unchanged.keys()
-        return [record for iri in sorted(others, key=str) if (record := self.held(iri))]
-
-
-def _classes(record: Record | None) -> set[object]:
-    return {given for given in record.values(RDF.type) if given in KIND_OF_CLASS} if record else set()
+            named += [type_shapes.record(t) for t in self.types.among(record.values(RDF.type)) if t.built_in]
+            layer = self.layers.main if graph == PUBLIC else self.layers.of(record)
+            wanted |= {(graph, known.iri): self.layers.filed(known, layer) for known in named}
+        for (graph, iri), known in wanted.items():
+            held = self.draft.arriving.get((graph, iri)) or self.held(iri, graph)
+            new = beyond(known.statements, held.statements if held else ())
+            if held is None or (
+                not held.has_history and (new or self.layers.of(held) != self.layers.of(known))
+            ):
+                statements = Statements([*(held.statements if held else ()), *as_stored(new)])
+                merged = self.layers.filed((held or known).with_statements(statements), self.layers.of(known))
+                self.stage(merged.with_stable_blanks(), None)

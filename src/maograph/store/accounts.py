@@ -3,10 +3,11 @@
 import secrets
 import sqlite3
 import threading
+from contextlib import closing
 from hashlib import sha256
 from pathlib import Path
 
-from maograph.model.actors import Actor
+from maograph.model.actors import Actor, Token
 from maograph.model.errors import Conflict, NotFound
 
 _SCHEMA = """
@@ -16,6 +17,15 @@ CREATE TABLE IF NOT EXISTS tokens (
     hash TEXT PRIMARY KEY, account TEXT NOT NULL COLLATE NOCASE REFERENCES accounts,
     issued TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP);
 """
+_FORMAT_2 = """
+BEGIN;
+ALTER TABLE accounts ADD software INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE tokens ADD label TEXT;
+PRAGMA user_version = 2;
+COMMIT;
+"""
+# The start of a token's hash names it, and gives nothing of it away.
+_ID = 12
 
 
 class Accounts:
@@ -23,36 +33,58 @@ class Accounts:
         path.touch(mode=0o600)
         self._lock = threading.Lock()
         self._database = sqlite3.connect(path, check_same_thread=False)
-        self._database.executescript(_SCHEMA)
+        if self._database.execute("PRAGMA user_version").fetchone() < (2,):
+            self._database.executescript(_SCHEMA + _FORMAT_2)
 
     def close(self) -> None:
         self._database.close()
 
+    def copy_to(self, path: Path) -> None:
+        with self._lock, closing(sqlite3.connect(path)) as copy:
+            self._database.backup(copy)
+
     def add(self, actor: Actor) -> None:
         try:
             with self._lock, self._database as database:
-                database.execute(
-                    "INSERT INTO accounts VALUES (?, ?, ?)", (actor.name, actor.admin, actor.webid)
-                )
+                row = (actor.name, actor.admin, actor.webid, actor.software)
+                database.execute("INSERT INTO accounts VALUES (?, ?, ?, ?)", row)
         except sqlite3.IntegrityError:
             taken = f"the name {actor.name!r}" if self.named(actor.name) else f"the IRI {actor.webid}"
             raise Conflict(f"There is already a user with {taken}.") from None
 
-    def issue_token(self, name: str, *, revoke_others: bool = False) -> str:
-        if self.named(name) is None:
+    def issue_token(self, name: str, *, label: str | None = None, revoke_others: bool = False) -> str:
+        if (account := self.named(name)) is None:
             raise NotFound(f"There is no user named {name!r}.")
         token = "mg_" + secrets.token_hex(24)
         with self._lock, self._database as database:
             if revoke_others:
                 database.execute("DELETE FROM tokens WHERE account = ?", (name,))
-            database.execute("INSERT INTO tokens (hash, account) VALUES (?, ?)", (_hash(token), name))
+            row = (_hash(token), account.name, label)
+            database.execute("INSERT INTO tokens (hash, account, label) VALUES (?, ?, ?)", row)
         return token
+
+    def tokens(self) -> list[Token]:
+        with self._lock:
+            rows = self._database.execute(
+                "SELECT hash, name, label, issued FROM tokens JOIN accounts ON account = name "
+                "ORDER BY name, tokens.rowid"
+            ).fetchall()
+        return [
+            Token(id=hashed[:_ID], user=user, label=label, issued=issued.replace(" ", "T") + "Z")
+            for hashed, user, label, issued in rows
+        ]
+
+    def revoke(self, token: Token) -> None:
+        with self._lock, self._database as database:
+            database.execute(
+                f"DELETE FROM tokens WHERE substr(hash, 1, {_ID}) = ? AND account = ?", (token.id, token.user)
+            )
 
     def everyone(self) -> list[Actor]:
         return self._select("ORDER BY name")
 
     def named(self, name: str) -> Actor | None:
-        return next(iter(self._select("WHERE name = ?", name)), None)
+        return next(iter(self._select("WHERE name = ?", name.encode(errors="replace").decode())), None)
 
     def holder(self, token: str) -> Actor | None:
         return next(iter(self._select("JOIN tokens ON account = name WHERE hash = ?", _hash(token))), None)
@@ -60,9 +92,13 @@ class Accounts:
     def _select(self, clause: str, *values: str) -> list[Actor]:
         with self._lock:
             rows = self._database.execute(
-                f"SELECT name, admin, webid FROM accounts {clause}", values
+                f"SELECT name, admin, webid, software FROM accounts {clause}", values
             ).fetchall()
-        return [Actor(name, bool(admin), webid) for name, admin, webid in rows]
+        return [Actor(name, bool(admin), webid, bool(software)) for name, admin, webid, software in rows]
+
+
+def token_id(token: str) -> str:
+    return _hash(token)[:_ID]
 
 
 def _hash(token: str) -> str:

@@ -42,6 +42,12 @@ class Checkpoints:
                 self._readers[path] -= 1
                 self._drop_if_unused(path)
 
+    def retire(self) -> None:
+        """The current copy goes as soon as nobody is reading it."""
+        with self._lock:
+            stale, self._current = self._current, None
+            self._drop_if_unused(stale)
+
     @contextmanager
     def scratch(self) -> Iterator[Path]:
         """A copy of its own for one reader, who may write to it."""

@@ -1,16 +1,21 @@
 """Oxigraph on disk. Its iterators abort the process if they change thread, so only lists leave here."""
 
 import gc
+import gzip
+import shutil
+import time
 from collections.abc import Collection, Iterable
+from itertools import islice
 from pathlib import Path
 
-from pyoxigraph import Literal, NamedNode, Quad, QuerySolutions, Store, Variable
+from pyoxigraph import Literal, NamedNode, Quad, QuerySolutions, RdfFormat, Store, Variable, parse
 
 from maograph.model.errors import StoreUnavailable
 from maograph.model.statements import Statement
 from maograph.model.vocabulary import XSD, Node, Term
 
 _PART = NamedNode("urn:maograph:part")
+_QUADS_AT_ONCE = 200_000
 
 
 class Engine:
@@ -36,6 +41,13 @@ class Engine:
     ) -> list[Statement]:
         quads = self._store.quads_for_pattern(subject, predicate, value, graph)
         return [Statement(quad.subject, quad.predicate, quad.object) for quad in quads]  # type: ignore[arg-type]
+
+    def anywhere(
+        self, subject: Node | None, predicate: NamedNode | None, value: Term | None
+    ) -> list[tuple[NamedNode, Statement]]:
+        """In every graph, ledgers and private ones too."""
+        quads = self._store.quads_for_pattern(subject, predicate, value, None)
+        return [(q.graph_name, Statement(q.subject, q.predicate, q.object)) for q in quads]  # type: ignore[arg-type, misc]
 
     def graphs(self) -> list[NamedNode]:
         return [graph for graph in self._store.named_graphs() if isinstance(graph, NamedNode)]
@@ -73,6 +85,47 @@ class Engine:
             self._store.backup(target)
         except OSError as error:
             raise StoreUnavailable(f"Cannot make a checkpoint in {target.parent}: {error}") from None
+
+    def dump(self, target: Path) -> None:
+        """Every graph, as gzipped N-Quads."""
+        with gzip.open(target, "wb", compresslevel=3) as output:
+            self._store.dump(output, RdfFormat.N_QUADS)  # type: ignore[arg-type]
+
+    def load(self, dump: Path, into: NamedNode | None = None) -> None:
+        # Not Store.load, which would rename the blank nodes that the ledgers name.
+        with gzip.open(dump) if dump.suffix == ".gz" else dump.open("rb") as content:
+            quads: Iterable[Quad] = parse(content, RdfFormat.N_QUADS)  # type: ignore[arg-type]
+            _fill(
+                self._store, (Quad(q.subject, q.predicate, q.object, into) for q in quads) if into else quads
+            )
+
+    def copy_to(self, target: Path) -> None:
+        try:
+            _fill(Store(target), self._store)
+        except OSError as error:
+            raise StoreUnavailable(f"Cannot write a new copy of the graph in {target}: {error}") from None
+
+    def switch_to(self, path: Path) -> None:
+        self._open = Store(path)
+
+    @staticmethod
+    def remove_when_closed(path: Path) -> None:
+        """A reader may be in the middle of a look-up. The store's lock shows when the last is done."""
+        for _ in range(1200):
+            try:
+                Store(path)
+                break
+            except OSError:
+                time.sleep(0.05)
+        shutil.rmtree(path)
+
+
+def _fill(store: Store, quads: Iterable[Quad]) -> None:
+    """In parts, because the bulk loader keeps every other thread waiting."""
+    remaining = iter(quads)
+    while part := list(islice(remaining, _QUADS_AT_ONCE)):
+        store.bulk_extend(part)
+    store.flush()
 
 
 def commit(store: Store, removed: Collection[Quad], added: Collection[Quad]) -> None:

@@ -2,31 +2,39 @@
 
 import json
 import os
+import secrets
+import shutil
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from maograph.model.errors import StoreUnavailable
 
-FORMAT_VERSION = 1
-_MANIFEST = "maograph.json"
+FORMAT_VERSION = 2
+# Format 1 had no layers, types, history or snapshots. It needs no change but to its accounts.
+_READ = (1, FORMAT_VERSION)
 
 
 class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.graph = path / "graph"
+        self.manifest = path / "maograph.json"
         self.accounts = path / "accounts.sqlite"
         self.sources = path / "sources"
+        self.snapshots = path / "snapshots"
         # The rest is derived, or of use only while the store is open.
         self.index = path / "index"
         self.engravings = path / "engravings"
         self.checkpoints = path / "checkpoints"
-        self.last_change = path / "last-change"
+        self.last_changes = path / "last-changes"
+        self.staging = path / "staging"
         self.lock = path / "owner.lock"
         self.owner = path / "owner.json"
 
     def exists(self) -> bool:
-        return (self.path / _MANIFEST).is_file()
+        return self.manifest.is_file()
 
     def prepare(self) -> None:
         """Makes a new store's folder, or checks that an existing one can be opened."""
@@ -38,19 +46,56 @@ class Folder:
                     raise StoreUnavailable(
                         f"{self.path} holds other files and is not a maograph data folder."
                     )
-                write_privately(self.path / _MANIFEST, json.dumps({"format": FORMAT_VERSION}) + "\n")
-            version = json.loads((self.path / _MANIFEST).read_bytes())["format"]
+                write_privately(self.manifest, json.dumps({"format": FORMAT_VERSION}) + "\n")
+            version = self._manifest()["format"]
         except OSError as error:
             raise StoreUnavailable(f"Cannot use {self.path} as the data folder: {error.strerror}.") from None
         except (ValueError, LookupError, TypeError):
-            raise StoreUnavailable(
-                f"{self.path / _MANIFEST} is damaged: it states no format version."
-            ) from None
-        if version != FORMAT_VERSION:
+            raise StoreUnavailable(f"{self.manifest} is damaged: it states no format version.") from None
+        if version not in _READ:
             raise StoreUnavailable(
                 f"{self.path} is in format {version}, and this maograph reads format {FORMAT_VERSION}. "
                 "Install a newer maograph."
             )
+
+    def _manifest(self) -> Any:
+        return json.loads(self.manifest.read_bytes())
+
+    @property
+    def graph(self) -> Path:
+        return self.path / str(self._manifest().get("graph", "graph"))
+
+    def take_over(self) -> None:
+        """For the process that has just become its owner: upgrades it, and clears away unfinished work."""
+        if self._manifest()["format"] != FORMAT_VERSION:
+            (self.path / "last-change").unlink(missing_ok=True)
+            self.use_graph(self.graph)
+        current = self.graph
+        for unfinished in (
+            self.staging,
+            *self.path.glob("graph"),
+            *self.path.glob("graph-" + "[0-9a-f]" * 8),
+        ):
+            if unfinished != current and current.exists():
+                shutil.rmtree(unfinished, ignore_errors=True)
+
+    def next_graph(self) -> Path:
+        return self.path / f"graph-{secrets.token_hex(4)}"
+
+    def use_graph(self, graph: Path) -> None:
+        write_privately(self.manifest, json.dumps({"format": FORMAT_VERSION, "graph": graph.name}) + "\n")
+
+    @contextmanager
+    def stage(self) -> Iterator[Path]:
+        """A place to put something together, from which it can be linked or moved into the folder."""
+        try:
+            self.staging.mkdir(exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=self.staging) as place:
+                yield Path(place)
+        except OSError as error:
+            raise StoreUnavailable(
+                f"Cannot write {error.filename or self.path}: {error.strerror or error}."
+            ) from None
 
 
 def write_privately(path: Path, content: str | bytes) -> None:
@@ -67,9 +112,39 @@ def write_privately(path: Path, content: str | bytes) -> None:
     sync(path.parent)
 
 
-def sync(folder: Path) -> None:
-    descriptor = os.open(folder, os.O_RDONLY)
+def sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def sync_tree(top: Path) -> None:
+    for path in (*top.rglob("*"), top):
+        sync(path)
+
+
+def link_or_copy(source: Path, target: Path) -> None:
+    """For files that never change. Not every file system has links."""
+    try:
+        target.hardlink_to(source)
+    except OSError:
+        shutil.copyfile(source, target)
+
+
+def copy_tree(source: Path, target: Path) -> None:
+    """Shares nothing with the original. What were links to one file are so in the copy too."""
+    copies: dict[tuple[int, int], Path] = {}
+
+    def copy(old: str, new: str) -> None:
+        facts = Path(old).stat()
+        first = copies.setdefault((facts.st_dev, facts.st_ino), Path(new))
+        link_or_copy(first, Path(new)) if facts.st_nlink > 1 and first != Path(new) else shutil.copyfile(
+            old, new
+        )
+
+    shutil.copytree(source, target, copy_function=copy, ignore=shutil.ignore_patterns(".*"))
+    # A read-only original must not make a read-only copy.
+    for folder in (target, *(path for path in target.rglob("*") if path.is_dir())):
+        folder.chmod(0o700)

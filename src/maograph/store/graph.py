@@ -1,9 +1,9 @@
 """The graph of records: atomic commits, and reads that never see half of one."""
 
+import shutil
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TypeVar
@@ -12,28 +12,19 @@ from pyoxigraph import Literal, NamedNode, Quad
 
 from maograph.model import sources
 from maograph.model.kinds import Kind
-from maograph.model.records import Record, now
-from maograph.model.statements import Statement
-from maograph.store import ledger
+from maograph.model.layers import PUBLIC
+from maograph.model.records import LAYER, TYPE
+from maograph.store import commits, ledger
 from maograph.store.checkpoints import Checkpoints
+from maograph.store.commits import Commit, Placed
 from maograph.store.engine import Engine
 from maograph.store.folder import Folder
 from maograph.store.index import Index
 from maograph.store.listing import Listing
+from maograph.store.overlaps import Overlaps
 from maograph.store.view import View
 
 T = TypeVar("T")
-
-
-@dataclass
-class Commit:
-    """Records leave and arrive, each with its graph. A changed record does both."""
-
-    leaving: list[tuple[NamedNode, Record]] = field(default_factory=list)
-    arriving: list[tuple[NamedNode, Record]] = field(default_factory=list)
-    # IRIs that are to answer "deleted" from now on, each with its graph.
-    tombstones: list[tuple[NamedNode, NamedNode]] = field(default_factory=list)
-    base_url: str | None = None
 
 
 class Graph:
@@ -41,6 +32,7 @@ class Graph:
         self._folder = folder
         self._engine = Engine(folder.graph)
         self._listing = Listing(self._engine)
+        self._overlaps = Overlaps(self._engine)
         self._checkpoints = Checkpoints(self._engine, folder.checkpoints)
         self._committing = threading.Lock()
         self._flushing = threading.Lock()
@@ -48,9 +40,13 @@ class Graph:
         stored = self._engine.match(ledger.SETTINGS, ledger.BASE_URL, None, ledger.SETTINGS)
         self.base_url = stored[0].object.value if stored else None
         self._index = Index(folder.index, graph_is_empty=not self._record_graphs())
-        noted = self._engine.match(None, ledger.NOTES[sources.NOTE], None, ledger.beside(ledger.PUBLIC))
-        # Replaced whenever it changes, never altered, so that a reader can tell by identity.
-        self.sources = {iri.value: note.value for iri, _, note in noted}
+        # The notes on all sources, layers and types, by IRI. Each of the three is replaced whenever it
+        # changes, never altered, so that a reader can tell by identity.
+        self.registered = {name: self._noted(name) for name in (sources.NOTE, LAYER, TYPE)}
+
+    def _noted(self, name: str) -> dict[str, str]:
+        notes = self._engine.anywhere(None, ledger.NOTES[name], None)
+        return {iri.value: note.value for _, (iri, _, note) in notes}
 
     def close(self) -> None:
         with self._committing, self._flushing:
@@ -60,7 +56,7 @@ class Graph:
 
     def view(self, graphs: Sequence[NamedNode]) -> View:
         """Live. For the writer, or for reading within `consistently`."""
-        return View(self._engine, graphs)
+        return View(self._engine, graphs, self._overlaps.of(graphs))
 
     def consistently(self, read: Callable[[], T]) -> T:
         """Makes several look-ups as if at one moment: they are repeated if a commit came between."""
@@ -81,7 +77,7 @@ class Graph:
         with self.checkpoint() as path:
             engine = Engine(path, read_only=True)
             try:
-                yield View(engine, graphs)
+                yield View(engine, graphs, Overlaps(engine).of(graphs))
             finally:
                 engine.close()
 
@@ -101,33 +97,28 @@ class Graph:
         if not self._index.is_current:
             with self._committing:
                 if not self._index.is_current:
-                    views = [self.view([graph]) for graph in self._record_graphs()]
-                    self._index.rebuild(
-                        filter(None, (v.locate(iri) for v in views for iri in v.named_subjects()))
-                    )
+                    self._index.rebuild(self.view(self._record_graphs()).records())
         return self._index
 
     def _record_graphs(self) -> list[NamedNode]:
         return [graph for graph in self._engine.graphs() if ledger.holds_records(graph)]
 
-    def tombstones(self, graph: NamedNode) -> list[NamedNode]:
-        notes = self._engine.match(None, ledger.DELETED, None, ledger.beside(graph))
-        return [iri for iri, _, _ in notes if isinstance(iri, NamedNode)]
+    def last_change(self, graphs: Sequence[NamedNode]) -> datetime | None:
+        """Of these graphs only: that somebody is at work in private is private too."""
+        stamps = [stamp for graph in graphs if (stamp := self._stamp(graph)).exists()]
+        return max((datetime.fromtimestamp(stamp.stat().st_mtime, UTC) for stamp in stamps), default=None)
 
-    def last_change(self) -> datetime | None:
-        stamp = self._folder.last_change
-        return datetime.fromtimestamp(stamp.stat().st_mtime, UTC) if stamp.exists() else None
+    def _stamp(self, graph: NamedNode) -> Path:
+        return self._folder.last_changes / graph.value.removeprefix("urn:maograph:").replace(":", "-")
+
+    def still_claimed(self, leaving: Sequence[Placed]) -> set[Quad]:
+        return commits.still_claimed(self._engine, leaving)
 
     def commit(self, commit: Commit) -> None:
         """The caller holds the write lock, and calls `flush` before acknowledging."""
-        added = {quad for graph, record in commit.arriving for quad in _quads(graph, record)}
-        removed = {quad for graph, record in commit.leaving for quad in _quads(graph, record)}
-        still_claimed = self.still_claimed(commit.leaving)
-        added, removed = added - removed, removed - added - still_claimed
-        added |= {Quad(iri, ledger.DELETED, now(), ledger.beside(graph)) for graph, iri in commit.tombstones}
-        for graph, record in commit.arriving:
-            notes = self._engine.match(record.iri, ledger.DELETED, None, ledger.beside(graph))
-            removed |= {Quad(*note, ledger.beside(graph)) for note in notes}
+        removed, added = commits.difference(self._engine, commit)
+        if {*commit.graphs, *self._record_graphs()} - {PUBLIC}:
+            self._overlaps.rearrange(commit, removed, added)
         if commit.base_url not in (None, self.base_url):
             removed |= {_base_url(self.base_url)} if self.base_url else set()
             added.add(_base_url(commit.base_url or ""))
@@ -140,25 +131,26 @@ class Graph:
             try:
                 self._engine.commit(removed, added)
                 self.base_url = commit.base_url or self.base_url
+                if any(quad.predicate == ledger.SHARED_BY for quad in (*removed, *added)):
+                    self._overlaps = Overlaps(self._engine)
                 for graph, record in commit.leaving:
                     self._listing.remove(graph, record)
                 for graph, record in commit.arriving:
                     self._listing.add(graph, record)
-                self._note_sources(commit)
+                self._register(commit)
                 self._index.update((record for _, record in commit.leaving), commit.arriving)
             finally:
                 self.revision = self._started
-        self._folder.last_change.touch()
+        self._folder.last_changes.mkdir(exist_ok=True)
+        for graph in commit.graphs:
+            self._stamp(graph).touch()
 
-    def _note_sources(self, commit: Commit) -> None:
-        gone = {record.iri.value for _, record in commit.leaving if sources.NOTE in record.notes}
-        new = {
-            record.iri.value: record.notes[sources.NOTE]
-            for _, record in commit.arriving
-            if sources.NOTE in record.notes
-        }
-        if gone or new:
-            self.sources = {**{iri: note for iri, note in self.sources.items() if iri not in gone}, **new}
+    def _register(self, commit: Commit) -> None:
+        for name, known in self.registered.items():
+            gone = {record.iri.value for _, record in commit.leaving if name in record.notes}
+            new = {r.iri.value: r.notes[name] for _, r in commit.arriving if name in r.notes}
+            if gone or new:
+                self.registered[name] = {iri: note for iri, note in known.items() if iri not in gone} | new
 
     def flush(self) -> None:
         """Returns when every commit so far is on disk. Writers that wait here share one flush."""
@@ -169,26 +161,24 @@ class Graph:
                 self._engine.flush()
                 self._flushed = reached
 
-    def still_claimed(self, leaving: Sequence[tuple[NamedNode, Record]]) -> set[Quad]:
-        """What leaving records say that a staying record says too."""
-        iris = {record.iri for _, record in leaving}
-        # An object's own statements have other claimants only if they were made before it arrived.
-        said = {(graph, statement) for graph, record in leaving for statement in record.statements}
-        return {
-            Quad(*statement, graph)
-            for graph, statement in said
-            if not iris.issuperset(self.view([graph]).claimants(statement, len(iris) + 1))
-        }
+    def rewrite(self) -> None:
+        """Copies what there is now to new files, because the old ones still hold whatever was removed.
 
-
-def _quads(graph: NamedNode, record: Record) -> Iterator[Quad]:
-    notes = [Statement(record.iri, ledger.CLAIMS, ledger.claim(statement)) for statement in record.shared]
-    if record.imported:
-        notes.append(Statement(record.iri, ledger.IMPORTED, ledger.import_note(record.imported)))
-    notes += [Statement(record.iri, ledger.NOTES[name], Literal(note)) for name, note in record.notes.items()]
-    beside = ledger.beside(graph)
-    yield from (Quad(*statement, graph) for statement in record.statements)
-    yield from (Quad(*note, beside) for note in notes)
+        The caller holds the write lock. Readers carry on.
+        """
+        old, new = self._folder.graph, self._folder.next_graph()
+        try:
+            self._engine.copy_to(new)
+        except BaseException:
+            shutil.rmtree(new, ignore_errors=True)
+            raise
+        with self._committing, self._flushing:
+            self._engine.switch_to(new)
+            self._folder.use_graph(new)
+            self._index.rebuild(self.view(self._record_graphs()).records())
+            self._started = self.revision = self._started + 1
+        self._checkpoints.retire()
+        Engine.remove_when_closed(old)
 
 
 def _base_url(url: str) -> Quad:

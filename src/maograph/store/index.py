@@ -13,13 +13,13 @@ from typing import Any
 
 from pyoxigraph import NamedNode
 
-from maograph.model import kinds, meanings, references
+from maograph.model import field_values, kinds, meanings, references
 from maograph.model.records import Record, instant
 from maograph.model.spans import Bars, Region, Span
 from maograph.model.vocabulary import DCT, MAO, MG, RDF, RDFS
 from maograph.store.folder import sync
 
-_VERSION = "1"
+_VERSION = "2"
 _SCHEMA = """
 PRAGMA journal_mode = WAL;
 PRAGMA synchronous = NORMAL;
@@ -31,6 +31,8 @@ CREATE INDEX IF NOT EXISTS by_class ON objects (class);
 CREATE TABLE IF NOT EXISTS creators (
     object INTEGER, creator TEXT, PRIMARY KEY (object, creator)) WITHOUT ROWID;
 CREATE INDEX IF NOT EXISTS by_creator ON creators (creator);
+CREATE TABLE IF NOT EXISTS types (object INTEGER, type TEXT, PRIMARY KEY (object, type)) WITHOUT ROWID;
+CREATE INDEX IF NOT EXISTS by_type ON types (type);
 CREATE TABLE IF NOT EXISTS links (
     object INTEGER, lower TEXT, source TEXT, PRIMARY KEY (object, lower)) WITHOUT ROWID;
 CREATE INDEX IF NOT EXISTS by_lower ON links (lower);
@@ -56,6 +58,7 @@ class Filter:
     classes: Sequence[str] = ()
     creators: Sequence[str] | None = None
     layer: str | None = None
+    type: str | None = None
 
 
 class Index:
@@ -108,7 +111,8 @@ class Index:
             if was_current:
                 with suppress(sqlite3.Error), self._database:
                     for record in leaving:
-                        self._remove(record)
+                        if record.kind:
+                            self._remove(record)
                     for graph, record in arriving:
                         self._add(graph, record)
                     self._database.commit()
@@ -120,7 +124,7 @@ class Index:
             for table, key in (
                 ("objects", "id"),
                 ("words", "rowid"),
-                *((t, "object") for t in ("creators", "links", "places")),
+                *((t, "object") for t in ("creators", "types", "links", "places")),
             ):
                 run(f"DELETE FROM {table} WHERE {key} = ?", [own])
 
@@ -145,6 +149,8 @@ class Index:
             "INSERT OR IGNORE INTO creators VALUES (?, ?)",
             [(own, c.value) for c in record.values(DCT.creator)],
         )
+        types = (given.value for given in record.values(RDF.type) if given not in kinds.KIND_OF_CLASS)
+        many("INSERT OR IGNORE INTO types VALUES (?, ?)", [(own, given) for given in types])
         pointed = {iri: references.split(iri)[0] for iri in meanings.references(record)}
         lower = dict.fromkeys(value.value for value in meanings.beneath(record)) | pointed
         many("INSERT INTO links VALUES (?, ?, ?)", [(own, iri, source) for iri, source in lower.items()])
@@ -152,7 +158,7 @@ class Index:
         places = [(own, iri, *box) for iri, span in spans for box in _boxes(span)]
         many("INSERT INTO places VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", places)
         said = [value.value for key in (RDFS.label, MG.relation) for value in record.values(key)]
-        if text := _folded("\n".join([*said, *record.texts()])):
+        if text := _folded("\n".join([*said, *record.texts(), *field_values.words(record)])):
             run("INSERT INTO words (rowid, text) VALUES (?, ?)", [own, text])
 
     def _rows(self, query: str, *values: Any) -> list[Any]:
@@ -211,6 +217,7 @@ class Index:
             (f"iri {_AMONG}", among),
             (f"class {_AMONG}", wanted.classes or None),
             ("layer = ?", wanted.layer),
+            ("id IN (SELECT object FROM types WHERE type = ?)", wanted.type),
             (f"id IN (SELECT object FROM creators WHERE creator {_AMONG})", wanted.creators),
             ("id IN (SELECT rowid FROM words WHERE words MATCH ?)", match),
         ]

@@ -111,10 +111,11 @@ def _findings(
 
 
 def _neighbours(statements: Statements, surroundings: Surroundings) -> Iterator[Statement]:
-    links = {value for _, link, value in statements if link != RDF.type and is_dependency(link)}
-    for iri in links:
+    links = {(value, link == RDF.type) for _, link, value in statements if is_dependency(link)}
+    for iri, is_class in links:
         if isinstance(iri, NamedNode):
-            yield from (Statement(iri, RDF.type, c) for c in surroundings.classes(iri) if c in KIND_OF_CLASS)
+            classes = () if is_class else surroundings.classes(iri)
+            yield from (Statement(iri, RDF.type, c) for c in classes if c in KIND_OF_CLASS)
             if surroundings.is_missing(iri):
                 yield Statement(iri, RDF.type, MG.Missing)
 

@@ -12,10 +12,9 @@ from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
 from maograph import bundled
 from maograph.model.kinds import KIND_OF_CLASS
 from maograph.model.statements import Statement, Statements
-from maograph.model.vocabulary import PREFIXES, RDF, RDFS, XSD, Namespace, Term
+from maograph.model.vocabulary import RDF, RDFS, SH, XSD, Term
 from maograph.validation.shacl import to_rdflib
 
-SH = Namespace(PREFIXES["sh"])
 Data = dict[Term, dict[NamedNode, list[Term]]]
 Path = Callable[[Data, Term], Collection[Term]]
 Test = Callable[[Data, Term], bool]

@@ -1,7 +1,8 @@
-"""Runs pySHACL, the one judge, with the shapes in `shapes/`."""
+"""Runs pySHACL, the one judge, with the shapes in `shapes/` or those of a type."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -23,8 +24,6 @@ logging.getLogger("rdflib.term").setLevel(logging.ERROR)
 
 _JUDGED = "urn:maograph:judged:"
 _MOST_REMEMBERED = 2000
-# Reading the shapes costs more than judging a passage, so copies are kept. Two threads cannot share one.
-_spare_shapes: SimpleQueue[ShapesGraph] = SimpleQueue()
 
 
 @dataclass(frozen=True)
@@ -34,9 +33,34 @@ class Result:
     property: str | None
     message: str
     value: str | None
+    is_unknown_property: bool
 
 
-def _read_shapes() -> ShapesGraph:
+class Shapes:
+    """Reading shapes costs more than judging a passage, so copies are kept. Two threads cannot share one."""
+
+    def __init__(self, read: Callable[[], rdflib.Graph]) -> None:
+        self._read = read
+        self._spare: SimpleQueue[ShapesGraph] = SimpleQueue()
+
+    @contextmanager
+    def borrowed(self) -> Iterator[ShapesGraph]:
+        try:
+            shapes = self._spare.get_nowait()
+        except Empty:
+            shapes = ShapesGraph(self._read())
+        yield shapes
+        self._spare.put(shapes)
+
+
+def as_graph(statements: Iterable[Statement]) -> rdflib.Graph:
+    graph = rdflib.Graph(bind_namespaces="none")
+    for subject, predicate, value in statements:
+        graph.add((to_rdflib(subject), to_rdflib(predicate), to_rdflib(value)))
+    return graph
+
+
+def _read_shapes() -> rdflib.Graph:
     """Objects that are only linked to appear with just their classes, and must not be judged on that.
 
     So each target class of the model is swapped for a twin, which only the objects to judge are given.
@@ -46,7 +70,10 @@ def _read_shapes() -> ShapesGraph:
         if NamedNode(str(target)) in KIND_OF_CLASS:
             graph.remove((shape, SH.targetClass, target))
             graph.add((shape, SH.targetClass, rdflib.URIRef(f"{_JUDGED}{target}")))
-    return ShapesGraph(graph)
+    return graph
+
+
+_OF_THE_MODEL = Shapes(_read_shapes)
 
 
 class _Validator(Validator):
@@ -56,9 +83,11 @@ class _Validator(Validator):
         return [statements for _, _, statements in results], ""
 
 
-def judge(statements: Iterable[Statement], neighbours: Iterable[Statement]) -> list[Result]:
+def judge(
+    statements: Iterable[Statement], neighbours: Iterable[Statement], shapes: Shapes = _OF_THE_MODEL
+) -> list[Result]:
     """The results for `statements`. `neighbours` gives the classes of what they link to."""
-    data = rdflib.Graph(bind_namespaces="none")
+    data = as_graph(neighbours)
     for statement in statements:
         subject, predicate, value = map(to_rdflib, statement)
         # Objects already have every class they inherit. An axiom here could only disguise a neighbour.
@@ -66,15 +95,9 @@ def judge(statements: Iterable[Statement], neighbours: Iterable[Statement]) -> l
             data.add((subject, predicate, value))
         if statement.predicate == RDF.type and statement.object in KIND_OF_CLASS:
             data.add((subject, predicate, rdflib.URIRef(f"{_JUDGED}{value}")))
-    for statement in neighbours:
-        data.add((to_rdflib(statement.subject), to_rdflib(statement.predicate), to_rdflib(statement.object)))
     validator = _Validator(DataGraph.from_rdflib(data), shacl_graph=rdflib.Graph(bind_namespaces="none"))
-    try:
-        validator.shacl_graph = _spare_shapes.get_nowait()
-    except Empty:
-        validator.shacl_graph = _read_shapes()
-    _, results, _ = validator.run()  # type: ignore[no-untyped-call]
-    _spare_shapes.put(validator.shacl_graph)
+    with shapes.borrowed() as validator.shacl_graph:
+        _, results, _ = validator.run()  # type: ignore[no-untyped-call]
     # pySHACL remembers how it printed each blank node, for ever. A server would slowly fill up.
     if len(printed := stringify_blank_node.dict_cache) > _MOST_REMEMBERED:
         printed.clear()
@@ -86,11 +109,18 @@ def _result(statements: list[Any]) -> Result:
     focus, path, value = said[SH.focusNode], said.get(SH.resultPath), said.get(SH.value)
     return Result(
         is_violation=said[SH.resultSeverity] == SH.Violation,
-        focus=BlankNode(str(focus)) if isinstance(focus, rdflib.BNode) else NamedNode(str(focus)),
+        focus=_from_rdflib(focus),
         property=str(path) if isinstance(path, rdflib.URIRef) else None,
         message=str(said[SH.resultMessage]),
         value=None if value is None or value == focus or isinstance(value, rdflib.BNode) else str(value),
+        is_unknown_property=said[SH.sourceConstraintComponent] == SH.ClosedConstraintComponent,
     )
+
+
+def _from_rdflib(term: rdflib.term.Identifier) -> Term:
+    if isinstance(term, rdflib.Literal):
+        return Literal(str(term))
+    return BlankNode(str(term)) if isinstance(term, rdflib.BNode) else NamedNode(str(term))
 
 
 def to_rdflib(term: Term) -> rdflib.term.Identifier:

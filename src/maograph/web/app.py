@@ -8,12 +8,26 @@ from flask import Flask, Response, request
 
 from maograph.services.workspace import Workspace
 from maograph.settings import MEGABYTE
-from maograph.web import pages, problems
-from maograph.web.api import about, collections, evidence, exchange, library, objects, sources, sparql
+from maograph.web import access, pages, problems
+from maograph.web.api import (
+    about,
+    collections,
+    evidence,
+    exchange,
+    history,
+    layers,
+    library,
+    objects,
+    snapshots,
+    sources,
+    sparql,
+    tokens,
+    types,
+)
 
 _EXPOSED = (
     "Accept-Post, Accept-Ranges, Allow, Content-Disposition, Content-Location, Content-Range, ETag, Link, "
-    "Location, Preference-Applied, Vary, Warning, WWW-Authenticate"
+    "Location, Memento-Datetime, Preference-Applied, Vary, Warning, WWW-Authenticate"
 )
 _PAGE_POLICY = (
     "default-src 'none'; style-src 'self'; img-src 'self'; "
@@ -26,10 +40,14 @@ def create_app(workspace: Workspace) -> Flask:
     app.extensions["maograph"] = workspace
     limit = workspace.settings.max_body_mb * MEGABYTE
     app.config.update(MAX_CONTENT_LENGTH=limit, MAX_FORM_MEMORY_SIZE=limit)
-    for module in (about, collections, objects, exchange, sparql, library, sources, evidence):
+    for module in (
+        *(about, collections, objects, exchange, sparql, library, sources, evidence),
+        *(layers, types, history, snapshots, tokens),
+    ):
         app.register_blueprint(module.routes)
     problems.register(app)
     pages.register(app)
+    app.before_request(access.guard)
     app.after_request(_common_headers)
     application = app.wsgi_app
 
@@ -58,6 +76,12 @@ def _common_headers(response: Response) -> Response:
         )
         headers["Access-Control-Max-Age"] = "7200"
     headers.setdefault("Cache-Control", "no-cache")
+    response.vary.add("Authorization")
+    if "Authorization" in request.headers:
+        headers["Cache-Control"] = "private, no-store"
+    # Behind a proxy, the scheme and host that this server sees are not the ones to send a client to.
+    if response.status_code == 308:
+        response.location = urlsplit(response.location)._replace(scheme="", netloc="").geturl()
     headers["X-Content-Type-Options"] = "nosniff"
     headers.setdefault("Content-Security-Policy", _PAGE_POLICY)
     return response

@@ -7,7 +7,6 @@ from maograph.formats.json_output import Json
 from maograph.model.actors import Actor
 from maograph.model.errors import NotFound
 from maograph.model.kinds import ANNOTATION, Kind
-from maograph.model.records import Record
 from maograph.services import object_read
 from maograph.services.workspace import Workspace
 
@@ -35,12 +34,6 @@ class Container:
 
     def page_iri(self, number: int) -> str:
         return f"{self.iri}{'&' if self._iris_only else '?'}page={number}"
-
-    def _records(self) -> list[Record]:
-        return [
-            shown.record
-            for shown in object_read.get_each(self._workspace, self._reader, self._listed.members)
-        ]
 
     def position(self) -> dict[str, Any]:
         place = {"start": self._start, "number": self._number, "last": self._last}
@@ -71,10 +64,11 @@ class Container:
             page["next"] = self.page_iri(self._number + 1)
         if self._iris_only:
             return {**page, "items": [member.value for member in self._listed.members]}
-        return {**page, "items": [json_output.embed(record, self._terms) for record in self._records()]}
+        members = object_read.get_each(self._workspace, self._reader, self.members)
+        return {**page, "items": [json_output.embed(one.record, self._terms, one.type) for one in members]}
 
     def _with_context(self, document: Json) -> Json:
         return {
-            "@context": json_output.context_for(self._terms, web_annotation=self._kind == ANNOTATION),
+            "@context": json_output.context_for(self._terms, {}, web_annotation=self._kind == ANNOTATION),
             **document,
         }

@@ -1,10 +1,13 @@
 """What a view needs to know about the request in hand: the store, the caller and the body."""
 
 import re
+from typing import Any
+from urllib.parse import unquote
 
 from flask import current_app, g, request
 
-from maograph.formats import syntaxes
+from maograph import decoding
+from maograph.formats import json_input, syntaxes
 from maograph.formats.rdf_input import Document
 from maograph.model.actors import Actor
 from maograph.model.errors import BadSetting, TooLarge, Unauthenticated, UnsupportedFormat
@@ -63,6 +66,41 @@ def _limit_body(*, for_import: bool) -> None:
 
 def object_document() -> Document:
     return Document("", body(), "", _declared_syntax(), request.mimetype_params.get("charset"))
+
+
+def json_body() -> Any:
+    """Plain JSON, not read as RDF."""
+    if (
+        request.mimetype not in syntaxes.JSON_LD.media_types
+        and request.mimetype != "application/merge-patch+json"
+    ):
+        raise UnsupportedFormat(
+            f"The Content-Type is {request.mimetype or 'missing'}. Send application/json."
+        )
+    settings = workspace().settings
+    text = decoding.decode(
+        decoding.unzipped(body(), settings.max_body_mb), request.mimetype_params.get("charset")
+    )
+    return json_input.load(text, settings.max_nesting)
+
+
+def slug_asked() -> str:
+    return unquote(request.headers.get("Slug", "").encode("latin-1").decode(errors="replace"))
+
+
+def iri_asked() -> str:
+    if iri := request.args.get("iri"):
+        return iri
+    raise BadSetting(f"Say which object, as in {request.path}?iri=https%3A%2F%2Fexample.org%2Fselection1.")
+
+
+def only(*known: str) -> None:
+    """A mistyped parameter would otherwise widen a search, or a change, without a word."""
+    for name in request.args:
+        if name not in known:
+            raise BadSetting(f"There is no parameter {name!r} here. There are: {', '.join(known)}.")
+        if name != "ref" and len(request.args.getlist(name)) > 1:
+            raise BadSetting(f"Give {name!r} once.")
 
 
 def file_document(base: str, *, for_import: bool) -> Document:

@@ -1,26 +1,36 @@
 """The plain HTML pages. Jinja escapes every value, and only web addresses become links."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
+from urllib.parse import unquote
 
 from flask import Flask, render_template, request, url_for
+from markdown_it import MarkdownIt
+from markupsafe import Markup
 from pyoxigraph import BlankNode, Literal, NamedNode
 
 from maograph.formats.context import KEY_OF
 from maograph.formats.tables import cell_text
+from maograph.model import field_values
 from maograph.model.kinds import SELECTION, class_name
 from maograph.model.records import Record
 from maograph.model.statements import Statements
-from maograph.model.vocabulary import RDF, Node, Term, prefixed
-from maograph.services import excerpts, object_read
+from maograph.model.types import Field
+from maograph.model.vocabulary import MG, RDF, Node, Term, prefixed
+from maograph.services import excerpts, object_read, searching
 from maograph.services.excerpts import Views
-from maograph.services.object_read import Mention
+from maograph.services.history_read import Version
+from maograph.services.object_read import Mention, Shown
 from maograph.services.resolving import Place
+from maograph.services.searching import Hit
 from maograph.web.context import caller, workspace
 
 _MOST_REFERRERS = 200
 _DEEPEST = 20
+# It escapes HTML, and leaves script and data URLs as text.
+_MARKDOWN = MarkdownIt("js-default")
 
 
 @dataclass(frozen=True)
@@ -29,24 +39,72 @@ class Value:
 
     text: str | None
     href: str | None = None
-    rows: list[tuple[str, list["Value"]]] | None = None
+    rows: "Rows | None" = None
+    rich: Markup | None = None
+
+
+Rows = list[tuple[str, list[Value]]]
 
 
 def register(app: Flask) -> None:
-    app.jinja_env.globals.update(cell=_cell, link=_link, href=partial(_href, held=False), link_to=_link_to)
+    app.jinja_env.globals.update(
+        cell=_cell,
+        link=_link,
+        href=partial(_href, held=False),
+        link_to=_link_to,
+        said_of=_said_of,
+        name_of=_name_of,
+    )
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
 
 
-def object_page(record: Record) -> str:
+def object_page(shown: Shown, former: Version | None = None) -> str:
+    record, node = shown.record, shown.record.value(MG.fields)
+    fields = (
+        _fields(record.statements, node, shown.type.fields, shown.type.namespace)
+        if shown.type and node
+        else []
+    )
+    others = Statements(said for said in record.statements if not (fields and said.predicate == MG.fields))
     return render_template(
         "object.html",
         record=record,
+        former=former,
         kind=class_name(record.values(RDF.type)),
         texts=record.texts(),
-        views=_views(record),
-        rows=_rows(record.statements, record.iri, {record.iri}, 0),
-        referrers=object_read.referrers(workspace(), caller(), record.iri, _MOST_REFERRERS),
+        views=None if former else _views(record),
+        fields=fields,
+        rows=_rows(others, record.iri, {record.iri}, 0),
+        referrers=[] if former else object_read.referrers(workspace(), caller(), record.iri, _MOST_REFERRERS),
     )
+
+
+def _fields(statements: Statements, node: Term, fields: Sequence[Field], namespace: str) -> Rows:
+    def shown(field: Field, value: Term) -> Value:
+        if field.type == "group":
+            return Value(None, rows=_fields(statements, value, field.fields, f"{namespace}{field.name}."))
+        if field.type == "rich text":
+            return Value(None, rich=Markup(_MARKDOWN.render(value.value)))
+        return _value(statements, value, set(), _DEEPEST)
+
+    filled = ((field, field_values.in_order(statements, node, field, namespace)) for field in fields)
+    return [
+        (field.label or field.name, [shown(field, one) for one in values])
+        for field, values in filled
+        if values
+    ]
+
+
+def _name_of(agent: str) -> str:
+    return (
+        unquote(agent.removeprefix(f"{workspace().addresses.base}users/"))
+        if "/users/" in agent
+        else _link_to(agent).text or agent
+    )
+
+
+def _said_of(iri: str) -> list[Hit]:
+    return searching.search(workspace(), caller(), searching.Query(ref=[iri], kind="annotation")).items
 
 
 def _views(record: Record) -> Views | None:
@@ -58,12 +116,13 @@ def _views(record: Record) -> Views | None:
 
 
 def _link_to(iri: str) -> Value:
-    return _link(object_read.mention(workspace(), caller(), NamedNode(iri)))
+    try:
+        return _link(object_read.mention(workspace(), caller(), NamedNode(iri)))
+    except ValueError:
+        return Value(iri)
 
 
-def _rows(
-    statements: Statements, subject: Node, seen: set[Term], depth: int
-) -> list[tuple[str, list[Value]]]:
+def _rows(statements: Statements, subject: Node, seen: set[Term], depth: int) -> Rows:
     rows: dict[str, list[Value]] = {}
     for _, predicate, value in statements.about(subject):
         key = KEY_OF.get(predicate)

@@ -12,7 +12,10 @@ from werkzeug.exceptions import HTTPException, MethodNotAllowed
 from maograph.formats.context import KEY_OF
 from maograph.model import errors
 from maograph.model.findings import Finding
-from maograph.web import negotiation
+from maograph.model.vocabulary import MG
+from maograph.services import history_read
+from maograph.web import mementos, negotiation
+from maograph.web.context import workspace
 
 PROBLEM = "application/problem+json"
 _STATUS: dict[type, int] = {
@@ -34,7 +37,7 @@ _STATUS: dict[type, int] = {
     errors.QueryStopped: 503,
     errors.StoreUnavailable: 503,
 }
-_JSON_KEY = {predicate.value: key.name for predicate, key in KEY_OF.items()}
+_JSON_KEY = {predicate.value: key.name for predicate, key in KEY_OF.items()} | {MG.fields.value: "fields"}
 
 
 def register(app: Flask) -> None:
@@ -56,7 +59,11 @@ def _refused(error: errors.MaoGraphError) -> Response:
         members = {"violations": findings_json(error.violations)}
     elif isinstance(error, errors.StillReferredTo):
         members = {"referrers": error.referrers, "cascade": error.cascade}
+    elif isinstance(error, errors.Gone) and error.iri:
+        members = {"history": history_read.address(workspace(), error.iri)}
     response = _problem(status, str(error), members)
+    if isinstance(error, errors.Gone) and error.iri:
+        mementos.as_gate(response, error.iri)
     if status == 401:
         response.headers["WWW-Authenticate"] = 'Bearer realm="maograph"'
     return response
@@ -74,6 +81,10 @@ def _problem(status: int, detail: str, members: dict[str, Any]) -> Response:
     problem = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "detail": detail}
     if negotiation.best([PROBLEM, negotiation.HTML]) == negotiation.HTML:
         return Response(
-            render_template("problem.html", **problem).encode(errors="replace"), status, mimetype="text/html"
+            render_template("problem.html", **problem, history=members.get("history")).encode(
+                errors="replace"
+            ),
+            status,
+            mimetype="text/html",
         )
     return Response(json.dumps(problem | members, indent=2), status, mimetype=PROBLEM)

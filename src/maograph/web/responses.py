@@ -2,15 +2,22 @@
 
 import json
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict
+from datetime import datetime
 from typing import Any
+from urllib.parse import quote
 
 from flask import Response, request
 
-from maograph.formats import rdf_output, syntaxes
-from maograph.formats.context import ANNOTATION_CONTEXT
-from maograph.model.findings import Finding
+from maograph.formats import rdf_input, rdf_output, syntaxes
+from maograph.formats.context import ANNOTATION_CONTEXT, W3C_TERMS
+from maograph.formats.rdf_input import Document
+from maograph.model.findings import Finding, Mends
 from maograph.model.fingerprints import digest
 from maograph.model.statements import Statement
+from maograph.model.vocabulary import DCT
+from maograph.web import negotiation
+from maograph.web.context import flag, workspace
 from maograph.web.negotiation import HTML
 
 ANNOTATION_JSON = f'application/ld+json; profile="{ANNOTATION_CONTEXT}"'
@@ -19,12 +26,70 @@ EXCERPTS = {"svg": "image/svg+xml", "mei": "application/mei+xml"}
 INERT = (
     "default-src 'none'; style-src 'unsafe-inline'; font-src data:; img-src data:; media-src 'self'; sandbox"
 )
+COMMON_TERMS = {
+    **{term: W3C_TERMS[term] for term in ("id", "type", "label", "creator", "created", "modified")},
+    "description": DCT.description.value,
+}
 _MOST_WARNING_HEADERS = 10
 
 
 def as_json(document: Any, status: int = 200, content_type: str = "application/json") -> Response:
-    content = json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+    content = json.dumps(document, indent=2, ensure_ascii=False, default=_time) + "\n"
     return Response(content.encode(errors="replace"), status, content_type=content_type)
+
+
+def _time(moment: datetime) -> str:
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def listing(items: Sequence[Any]) -> dict[str, Any]:
+    return {"total": len(items), "items": list(map(asdict, items))}
+
+
+def listed(items: Sequence[Any], page: Callable[[], str]) -> Response:
+    is_page = negotiation.choose([*reversed(syntaxes.JSON_LD.media_types), HTML]) == HTML
+    return tagged(Response(page()) if is_page else as_json(listing(items)))
+
+
+def created(response: Response, iri: str) -> Response:
+    response.status_code, response.location = 201, iri
+    return response
+
+
+def deleted(iris: list[str]) -> Response:
+    return as_json({"deleted": iris}) if flag("cascade") else Response(status=204)
+
+
+def by_suffix(name: str) -> tuple[str, str | None]:
+    """A name without its suffix, and the media type that this asks for."""
+    stem, _, suffix = name.rpartition(".")
+    syntax = syntaxes.by_suffix(f"name.{suffix}")
+    media_type = syntax.media_type if syntax else {"html": HTML}.get(suffix)
+    return (stem, media_type) if stem and media_type else (name, None)
+
+
+def in_header(iri: str) -> str:
+    return quote(iri, safe="%/:?#[]@!$&'()*+,;=")
+
+
+def add_link(response: Response, link: str) -> None:
+    """In one header, since some clients read only the first."""
+    response.headers["Link"] = ", ".join([*response.headers.getlist("Link"), link])
+
+
+def described(document: dict[str, Any], media_type: str | None, page: Callable[[], str]) -> Response:
+    return represented(
+        media_type or negotiation.rdf_or_page(syntaxes.JSON_LD),
+        json_ld=lambda: document,
+        statements=lambda: read_back(document),
+        page=page,
+    )
+
+
+def read_back(document: dict[str, Any]) -> list[Statement]:
+    """From the JSON-LD, so that every representation says the same."""
+    own = Document("", json.dumps(document).encode(), workspace().addresses.base, syntaxes.JSON_LD)
+    return rdf_input.read(own, Mends(), max_mb=workspace().settings.max_import_mb, max_nesting=200).statements
 
 
 def represented(

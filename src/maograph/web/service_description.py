@@ -7,11 +7,13 @@ from maograph.model.actors import Actor
 from maograph.model.statements import Statements
 from maograph.model.vocabulary import MAO, MG, OA, RDF, SD, VOID
 from maograph.services import statistics
+from maograph.services.snapshot_read import Snapshot
+from maograph.services.statistics import Counts
 from maograph.services.workspace import Workspace
 
 
-def describe(workspace: Workspace, reader: Actor | None) -> Statements:
-    service = NamedNode(f"{workspace.addresses.base}sparql")
+def describe(workspace: Workspace, reader: Actor | None, snapshot: Snapshot | None) -> Statements:
+    service = NamedNode(snapshot.sparql if snapshot else f"{workspace.addresses.base}sparql")
     dataset, whole = NamedNode(f"{service.value}#dataset"), NamedNode(f"{service.value}#graph")
     results = (
         QueryResultsFormat.JSON,
@@ -25,7 +27,7 @@ def describe(workspace: Workspace, reader: Actor | None) -> Statements:
     for subject, predicate, values in (
         (service, RDF.type, [SD.Service]),
         (service, SD.endpoint, [service]),
-        (service, SD.supportedLanguage, [SD.SPARQL11Query, SD.SPARQL11Update]),
+        (service, SD.supportedLanguage, [SD.SPARQL11Query, *([] if snapshot else [SD.SPARQL11Update])]),
         (service, SD.resultFormat, map(NamedNode, formats)),
         (service, SD.feature, [SD.UnionDefaultGraph, *federates]),
         (service, SD.defaultDataset, [dataset]),
@@ -33,12 +35,20 @@ def describe(workspace: Workspace, reader: Actor | None) -> Statements:
         (dataset, SD.defaultGraph, [whole]),
         (whole, RDF.type, [SD.Graph, VOID.Dataset]),
         (whole, VOID.sparqlEndpoint, [service]),
-        (whole, VOID.dataDump, [NamedNode(f"{workspace.addresses.base}export")]),
+        (
+            whole,
+            VOID.dataDump,
+            [NamedNode(snapshot.data if snapshot else f"{workspace.addresses.base}export")],
+        ),
         (whole, VOID.vocabulary, [NamedNode(namespace.iri) for namespace in (MAO, MG, OA)]),
     ):
         for value in values:
             said.add(subject, predicate, value)
-    counts = statistics.by_graph(workspace, reader)
+    counts = (
+        {NamedNode(snapshot.id): Counts(snapshot.triples, {})}
+        if snapshot
+        else statistics.by_graph(workspace, reader)
+    )
     said.add(whole, VOID.triples, Literal(sum(count.triples for count in counts.values())))
     for graph in counts:
         said.add(dataset, SD.namedGraph, entry := BlankNode())

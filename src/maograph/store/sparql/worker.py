@@ -96,9 +96,11 @@ def _effect(store: Store, step: Step, job: Update) -> tuple[list[Quad], list[Qua
 
     dataset = job.dataset
     for graph in graphs(step.written):
-        if graph not in job.visible:
+        # An object's layer decides its graph. Naming a private one must not seem to make it private.
+        if graph != job.visible[0]:
             raise Forbidden(
-                f"An update cannot write to the graph {graph}. Leave GRAPH out, or name {job.visible[0]}."
+                f"An update cannot write to the graph {graph}. Leave GRAPH out, or name {job.visible[0]}. "
+                "An object goes into the layer that its mg:layer names."
             )
     if step.using or step.using_named:
         dataset = Dataset(

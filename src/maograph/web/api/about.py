@@ -26,6 +26,7 @@ def home() -> Response:
     paths = [
         *(f"{kind.collection}/" for kind in KINDS),
         "sources/",
+        *("layers/", "types/", "snapshots/"),
         "search",
         "sparql",
         "queries/",

@@ -1,26 +1,18 @@
 """The five collections, each a container as the Web Annotation Protocol describes it, and `/passages`."""
 
-import json
 import re
 from dataclasses import asdict
-from urllib.parse import unquote
 
 from flask import Blueprint, Response, render_template, request
 
-from maograph import decoding
-from maograph.formats import json_input, rdf_input, syntaxes
-from maograph.formats.rdf_input import Document
-from maograph.model.errors import UnsupportedFormat
-from maograph.model.findings import Mends
+from maograph.formats import syntaxes
 from maograph.model.kinds import BY_COLLECTION, KINDS, Kind
-from maograph.model.statements import Statement
 from maograph.model.vocabulary import LDP, OA
 from maograph.services import object_read, object_write, passages
-from maograph.services.permissions import Action, require
 from maograph.web import negotiation, responses
 from maograph.web.api import objects
 from maograph.web.container import Container
-from maograph.web.context import body, caller, flag, object_document, whole_number, workspace
+from maograph.web.context import caller, flag, json_body, object_document, slug_asked, whole_number, workspace
 from maograph.web.problems import findings_json
 
 routes = Blueprint("collections", __name__)
@@ -52,12 +44,10 @@ for _kind in KINDS:
 
 
 def _create(kind: Kind) -> Response:
-    actor = require(workspace(), caller(), Action.CREATE)
-    wish = unquote(request.headers.get("Slug", "").encode("latin-1").decode(errors="replace"))
-    response = objects.written(object_write.create(workspace(), actor, kind, object_document(), wish))
-    response.status_code = 201
-    response.location = response.headers["Content-Location"]
-    return response
+    response = objects.written(
+        object_write.create(workspace(), caller(), kind, object_document(), slug_asked())
+    )
+    return responses.created(response, response.headers["Content-Location"])
 
 
 def _list(kind: Kind) -> Response:
@@ -74,7 +64,7 @@ def _list(kind: Kind) -> Response:
     response = responses.represented(
         negotiation.rdf_or_page(syntaxes.JSON_LD),
         json_ld=document,
-        statements=lambda: _statements(document()),
+        statements=lambda: responses.read_back(document()),
         page=lambda: _page(container),
     )
     response.headers["Content-Location"] = container.iri if number is None else container.page_iri(number)
@@ -90,12 +80,6 @@ def _preferred() -> set[str]:
     return {iri for include in includes for iri in " ".join(include).split()} & {term.value for term in known}
 
 
-def _statements(document: dict[str, object]) -> list[Statement]:
-    """Read back from the JSON-LD, so that every representation says the same."""
-    own = Document("", json.dumps(document).encode(), workspace().addresses.base, syntaxes.JSON_LD)
-    return rdf_input.read(own, Mends(), max_mb=workspace().settings.max_import_mb, max_nesting=200).statements
-
-
 def _page(container: Container) -> str:
     members = [object_read.mention(workspace(), caller(), iri) for iri in container.members]
     return render_template("collection.html", members=members, **container.position())
@@ -103,15 +87,6 @@ def _page(container: Container) -> str:
 
 @routes.post("/passages")
 def create_passages() -> Response:
-    actor, settings = require(workspace(), caller(), Action.CREATE), workspace().settings
-    if request.mimetype not in syntaxes.JSON_LD.media_types:
-        raise UnsupportedFormat(
-            f"The Content-Type is {request.mimetype or 'missing'}. Send application/json."
-        )
-    source = decoding.decode(
-        decoding.unzipped(body(), settings.max_body_mb), request.mimetype_params.get("charset")
-    )
-    passage = passages.create(workspace(), actor, json_input.load(source, settings.max_nesting))
-    response = responses.as_json(asdict(passage) | {"warnings": findings_json(passage.warnings)}, 201)
-    response.location = passage.id
-    return response
+    passage = passages.create(workspace(), caller(), json_body())
+    answer = asdict(passage) | {"warnings": findings_json(passage.warnings)}
+    return responses.created(responses.as_json(answer), passage.id)

@@ -9,27 +9,18 @@ from maograph.model.errors import BadSetting
 from maograph.services import checking, excerpts, resolving, searching, source_read
 from maograph.services.resolving import Place
 from maograph.web import negotiation, responses
-from maograph.web.context import caller, flag, whole_number, workspace
+from maograph.web.context import caller, flag, only, whole_number, workspace
 
 routes = Blueprint("evidence", __name__)
 
 _JSON = "application/json"
 _PLACE = ("ref", "source", "bars", "movement", "staves")
-_WORDS = ("source", "bars", "staves", "t", "xywh", "q", "kind", "creator", "layer", "across")
+_WORDS = ("source", "bars", "staves", "t", "xywh", "q", "kind", "type", "creator", "layer", "across")
 _FORMATS = {"json": _JSON, **responses.EXCERPTS}
 
 
 def _text(name: str) -> str | None:
     return request.args.get(name, "").strip() or None
-
-
-def _only(*known: str) -> None:
-    """A mistyped parameter would otherwise widen a search without a word."""
-    for name in request.args:
-        if name not in known:
-            raise BadSetting(f"There is no parameter {name!r} here. There are: {', '.join(known)}.")
-        if name != "ref" and len(request.args.getlist(name)) > 1:
-            raise BadSetting(f"Give {name!r} once.")
 
 
 def _place() -> Place:
@@ -42,13 +33,13 @@ def _place() -> Place:
 
 @routes.get("/resolve")
 def resolve() -> Response:
-    _only(*_PLACE)
+    only(*_PLACE)
     return responses.as_json(asdict(resolving.resolution(workspace(), caller(), _place())))
 
 
 @routes.get("/search")
 def search() -> Response:
-    _only(*_WORDS, "ref", "movement", "page", "limit")
+    only(*_WORDS, "ref", "movement", "page", "limit")
     place, number = _place(), whole_number("page", _text("page")) or 0
     query = searching.Query(
         ref=place.references,
@@ -78,7 +69,7 @@ def search() -> Response:
 
 @routes.get("/excerpt")
 def excerpt() -> Response:
-    _only(*_PLACE, "format", "all_staves")
+    only(*_PLACE, "format", "all_staves")
     if (name := _text("format")) not in (None, *_FORMATS):
         raise BadSetting(f"format is one of: {', '.join(_FORMATS)}.")
     media_type = _FORMATS[name] if name else negotiation.choose(list(_FORMATS.values()))
@@ -110,11 +101,11 @@ def cutting(place: Place, media_type: str) -> Response:
 @routes.route("/check", methods=["GET", "POST"])
 def check() -> Response:
     if request.method == "POST":
-        _only("source", "repair", "accept")
+        only("source", "repair", "accept")
         found = checking.mend(
             workspace(), caller(), _text("source"), repair=flag("repair"), accept=flag("accept")
         )
     else:
-        _only("source")
+        only("source")
         found = checking.check(workspace(), caller(), _text("source"))
-    return responses.as_json({"total": len(found), "items": list(map(asdict, found))})
+    return responses.as_json(responses.listing(found))

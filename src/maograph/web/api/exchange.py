@@ -9,7 +9,6 @@ from maograph.formats import syntaxes
 from maograph.services import exporting, importing, validating
 from maograph.services.importing import ImportReport
 from maograph.services.object_read import as_iri
-from maograph.services.permissions import Action, require
 from maograph.services.validating import ValidationReport
 from maograph.web import negotiation, responses
 from maograph.web.context import caller, file_document, flag, workspace
@@ -32,10 +31,9 @@ def validate() -> Response:
 
 @routes.post("/import")
 def import_file() -> Response:
-    actor = require(workspace(), caller(), Action.IMPORT)
     report = importing.import_documents(
         workspace(),
-        actor,
+        caller(),
         [file_document(_base(), for_import=True)],
         layer=request.args.get("layer"),
         skip_invalid=flag("skip_invalid"),

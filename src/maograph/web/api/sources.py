@@ -22,15 +22,13 @@ _MULTIPART = "multipart/form-data"
 @routes.get("/sources/")
 def index() -> Response:
     listed = source_read.every(workspace())
-    if negotiation.choose([_JSON, negotiation.HTML]) == negotiation.HTML:
-        return responses.tagged(Response(render_template("sources.html", sources=listed)))
-    return responses.tagged(responses.as_json({"total": len(listed), "items": list(map(asdict, listed))}))
+    return responses.listed(listed, lambda: render_template("sources.html", sources=listed))
 
 
 @routes.post("/sources/")
 def add() -> Response:
     """The file is the body, or the part `file` of a form, or is at `url`."""
-    actor = require(workspace(), caller(), Action.REGISTER)
+    actor = caller()
     allow_large_body()
     upload = request.files.get("file") if request.mimetype == _MULTIPART else None
     if url := _given("url"):
@@ -67,12 +65,16 @@ def source(name: str) -> Response:
     return objects.present(object_read.get(workspace(), caller(), found.id))
 
 
+@routes.get("/sources/<name>/alignment")
+def alignment(name: str) -> Response:
+    return responses.tagged(responses.as_json(source_read.alignment(workspace(), name)))
+
+
 @routes.patch("/sources/<name>")
 def describe(name: str) -> Response:
     """The body, if there is one, is a bar-time table."""
-    actor = require(workspace(), caller(), Action.REGISTER)
     table = _part("bar_times") if request.mimetype == _MULTIPART else body() or None
-    return _answer(source_write.describe(workspace(), actor, name, _particulars(table)), 200)
+    return _answer(source_write.describe(workspace(), caller(), name, _particulars(table)), 200)
 
 
 @routes.delete("/sources/<name>")

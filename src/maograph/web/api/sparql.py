@@ -4,8 +4,9 @@ from flask import Blueprint, Response, render_template, request
 
 from maograph import decoding
 from maograph.formats import rdf_output, syntaxes, tables
-from maograph.model.errors import BadSetting, UnsupportedFormat
+from maograph.model.errors import BadSetting, Forbidden, UnsupportedFormat
 from maograph.services import sparql_query, sparql_update
+from maograph.services.snapshot_read import Snapshot
 from maograph.services.sparql_query import RESULTS_JSON
 from maograph.web import negotiation, responses, service_description
 from maograph.web.context import body, caller, workspace
@@ -28,14 +29,20 @@ _FIRST_QUERY = (
 
 @routes.route("/sparql", methods=["GET", "POST"])
 def endpoint() -> Response:
+    return answer(None)
+
+
+def answer(snapshot: Snapshot | None) -> Response:
     operation, sparql = _operation()
+    if operation == "update" and snapshot:
+        raise Forbidden("A snapshot never changes.")
     if operation == "update":
         graphs, named = map(request.values.getlist, ("using-graph-uri", "using-named-graph-uri"))
         warnings = sparql_update.update(
             workspace(), caller(), sparql, using_graphs=graphs, using_named_graphs=named
         )
         return responses.with_warnings(Response(status=204), warnings)
-    response = _query(sparql) if operation else _service_description()
+    response = _query(sparql, snapshot) if operation else _service_description(snapshot)
     response.vary.add("Accept")
     return response
 
@@ -79,7 +86,7 @@ def _graph_type() -> str | None:
     return chosen and (syntaxes.RDF_XML if chosen == "application/xml" else syntaxes.named(chosen)).media_type
 
 
-def _query(sparql: str) -> Response:
+def _query(sparql: str, snapshot: Snapshot | None) -> Response:
     as_page = table_type() == negotiation.HTML
     answer = sparql_query.query(
         workspace(),
@@ -89,17 +96,22 @@ def _query(sparql: str) -> Response:
         graph_type=syntaxes.TURTLE.media_type if as_page else _graph_type(),
         default_graphs=[graph for graph in request.values.getlist("default-graph-uri") if graph],
         named_graphs=[graph for graph in request.values.getlist("named-graph-uri") if graph],
+        snapshot=snapshot.name if snapshot else None,
     )
     if not as_page:
         return Response(answer.content, mimetype=answer.media_type)
     if answer.media_type == RESULTS_JSON:
-        return Response(render_template("sparql.html", query=sparql, table=tables.read(answer.content)))
-    return Response(render_template("sparql.html", query=sparql, turtle=answer.content.decode()))
+        return Response(
+            render_template("sparql.html", snapshot=snapshot, query=sparql, table=tables.read(answer.content))
+        )
+    return Response(
+        render_template("sparql.html", snapshot=snapshot, query=sparql, turtle=answer.content.decode())
+    )
 
 
-def _service_description() -> Response:
+def _service_description(snapshot: Snapshot | None) -> Response:
     media_type = negotiation.rdf_or_page(syntaxes.TURTLE)
     if media_type == negotiation.HTML:
-        return Response(render_template("sparql.html", query=_FIRST_QUERY))
-    description = service_description.describe(workspace(), caller())
+        return Response(render_template("sparql.html", snapshot=snapshot, query=_FIRST_QUERY))
+    description = service_description.describe(workspace(), caller(), snapshot)
     return Response(rdf_output.write(description, syntaxes.named(media_type)), mimetype=media_type)

@@ -1,11 +1,14 @@
 """The whole document, and the routes of the graph itself."""
 
+import re
 from importlib.metadata import version
 
 from maograph.formats import syntaxes
 from maograph.model.kinds import KINDS, Kind
-from maograph.web.openapi import evidence
-from maograph.web.openapi.parts import json_of, operation, parameter
+from maograph.services.permissions import REQUIRED_ROLE, Action
+from maograph.web import access
+from maograph.web.openapi import evidence, scholarship
+from maograph.web.openapi.parts import CASCADE, IF_MATCH, RDF, SLUG, WHEN, json_of, operation, parameter
 from maograph.web.openapi.schemas import SCHEMAS, Json, reference
 
 _PROBLEMS = {
@@ -25,7 +28,6 @@ _PROBLEMS = {
 }
 _READ, _WRITE = (400, 401, 404, 406), (400, 401, 403, 413, 415, 422, 503)
 _QUERY = (400, 401, 403, 406, 413, 502, 503)
-_RDF: Json = {syntax.media_type: {} for syntax in syntaxes.SYNTAXES}
 _TABLES: Json = {
     name: {}
     for name in (
@@ -36,33 +38,24 @@ _TABLES: Json = {
 
 
 def _rdf(schema: str) -> Json:
-    return {**_RDF, "application/ld+json": {"schema": reference(schema)}, **json_of(schema)}
+    return {**RDF, "application/ld+json": {"schema": reference(schema)}, **json_of(schema)}
 
 
 def _object(schema: str, address: Json, *reading: Json) -> Json:
-    if_match = parameter("If-Match", "An ETag that the object must still have.", "header")
-    cascade = parameter("cascade", "Also delete all that rests on the object.", kind="boolean")
     changes = (404, 409, 410, 412)
     shown: dict[int, Json] = {200: _rdf(schema) | {"text/html": {}}, 304: {}}
     return {
-        "get": operation("Read it", shown, (*_READ, 410), address, *reading),
+        "get": operation("Read it", shown, (*_READ, 410), address, WHEN, *reading),
         "put": operation(
-            "Replace it",
-            {200: _rdf(schema)},
-            (*_WRITE, *changes),
-            address,
-            if_match,
-            body=_rdf(schema),
-            token=True,
+            "Replace it", {200: _rdf(schema)}, (*_WRITE, *changes), address, IF_MATCH, body=_rdf(schema)
         ),
         "delete": operation(
             "Delete it",
             {200: json_of("Deleted"), 204: {}},
             (400, 401, 403, 503, *changes),
             address,
-            if_match,
-            cascade,
-            token=True,
+            IF_MATCH,
+            CASCADE,
         ),
     }
 
@@ -76,8 +69,7 @@ def _collection(kind: Kind) -> Json:
         parameter("iris", "IRIs instead of whole objects.", kind="boolean"),
         parameter("Prefer", "As in the Web Annotation Protocol.", "header"),
     )
-    slug = parameter("Slug", "A wish for the last part of the IRI.", "header")
-    creation = operation("Create one", {201: _rdf(kind.name)}, _WRITE, slug, body=_rdf(kind.name), token=True)
+    creation = operation("Create one", {201: _rdf(kind.name)}, (*_WRITE, 409), SLUG, body=_rdf(kind.name))
     name = parameter(
         "name", "With `.jsonld`, `.ttl`, `.nt`, `.rdf`, `.html`, or for a Selection `.svg` or `.mei`.", "path"
     )
@@ -107,10 +99,10 @@ def _sparql() -> Json:
     )
     return {
         "/sparql": {
-            "get": operation("Query", {200: _TABLES | _RDF}, _QUERY, query, chosen, *dataset),
+            "get": operation("Query", {200: _TABLES | RDF}, _QUERY, query, chosen, *dataset),
             "post": operation(
                 "Query, or update as an admin",
-                {200: _TABLES | _RDF, 204: {}},
+                {200: _TABLES | RDF, 204: {}},
                 (*_QUERY, 409, 415, 422),
                 *dataset,
                 *using,
@@ -141,7 +133,7 @@ def _exchange() -> Json:
         parameter("dry_run", "Report, and change nothing.", kind="boolean"),
     )
     source = parameter("source", "Only what rests on this source, and what that rests on.")
-    files: Json = {**_RDF, "application/gzip": {}}
+    files: Json = {**RDF, "application/gzip": {}}
     verdict = {200: json_of("ValidationReport")}
     return {
         "/passages": {
@@ -150,39 +142,36 @@ def _exchange() -> Json:
                 {201: json_of("Passage")},
                 _WRITE,
                 body=json_of("NewPassage"),
-                token=True,
             )
         },
         "/validate": {
-            "get": operation("Validate the whole store, as an admin", verdict, (401, 403), token=True),
+            "get": operation("Validate the whole store, as an admin", verdict, (401, 403)),
             "post": operation("Validate a file", verdict, (400, 401, 413, 415), *upload, body=files),
         },
         "/import": {
             "post": operation(
                 "Import a file",
                 {200: json_of("ImportReport")},
-                (*_WRITE, 404),
+                (*_WRITE, 404, 409, 410),
                 *upload,
                 layer,
                 *flags,
                 body=files,
-                token=True,
             )
         },
-        "/export": {"get": operation("Export the graph", {200: _RDF}, _READ, syntax, layer, source)},
+        "/export": {"get": operation("Export the graph", {200: RDF}, (*_READ, 410), syntax, layer, source)},
     }
 
 
 def _about() -> Json:
     name = parameter("name", "Its name.", "path")
-    described: dict[int, Json] = {200: {**_RDF, "text/html": {}}}
+    described: dict[int, Json] = {200: {**RDF, "text/html": {}}}
     plain: dict[int, Json] = {200: {"application/json": {}}}
     return {
         "/": {
             "get": operation("Where everything is", {200: {"application/json": {}, "text/html": {}}}, (401,))
         },
         "/users/{name}": {"get": operation("A user", described, _READ, name)},
-        "/layers/{name}": {"get": operation("A layer", described, _READ, name)},
         "/ontology": {"get": operation("The terms", described, (406,))},
         "/shapes": {"get": operation("The rules, in SHACL", described, (406,))},
         "/openapi.json": {"get": operation("This document", plain, ())},
@@ -190,10 +179,30 @@ def _about() -> Json:
     }
 
 
+def _with_permissions(paths: Json) -> Json:
+    actions = {re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", rule): listed for rule, listed in access.ACTIONS.items()}
+
+    def guarded(described: Json, action: Action) -> Json:
+        role = REQUIRED_ROLE[action]
+        security: list[Json] = [*([] if role else [{}]), {"bearer": []}, {"basic": []}]
+        return described | {
+            "security": security,
+            "x-permission": {"action": action.name.lower(), "role": role.name.lower()},
+        }
+
+    return {
+        path: {
+            method: guarded(described, actions[path][method.upper()]) for method, described in item.items()
+        }
+        for path, item in paths.items()
+    }
+
+
 def document(base_url: str) -> Json:
     paths = {path: item for kind in KINDS for path, item in _collection(kind).items()}
     iri = parameter("iri", "The object's IRI, on any host.", required=True)
     paths["/describe"] = _object("Object", iri, parameter("format", "An RDF format, instead of Accept."))
+    paths |= _sparql() | _exchange() | evidence.paths() | scholarship.paths(_sparql()["/sparql"]) | _about()
     problem = {"application/problem+json": {"schema": reference("Problem")}}
     return {
         "openapi": "3.1.0",
@@ -203,7 +212,7 @@ def document(base_url: str) -> Json:
             "description": "A Linked Data service for the Music Annotation Ontology.",
         },
         "servers": [{"url": base_url.removesuffix("/")}],
-        "paths": paths | _sparql() | _exchange() | evidence.paths() | _about(),
+        "paths": _with_permissions(paths),
         "components": {
             "schemas": SCHEMAS,
             "responses": {

@@ -35,7 +35,6 @@ def _sources() -> Json:
         parameter("no_copy", "Only name the image or recording at `url`.", kind="boolean"),
         *_DESCRIBING,
         body={"*/*": {}, "multipart/form-data": {}},
-        token=True,
     )
     describing = operation(
         "Describe it, or attach a bar-time table",
@@ -44,7 +43,6 @@ def _sources() -> Json:
         name,
         *_DESCRIBING,
         body={"text/csv": {}},
-        token=True,
     )
     for optional in (adding, describing):
         optional["requestBody"]["required"] = False
@@ -52,6 +50,9 @@ def _sources() -> Json:
         "/sources/": {
             "get": operation("List the sources", {200: json_of("Sources") | {"text/html": {}}}, (406,)),
             "post": adding,
+        },
+        "/sources/{name}/alignment": {
+            "get": operation("What ties it to a score's bars", {200: {"application/json": {}}}, (404,), name)
         },
         "/sources/{name}": {
             "get": operation(
@@ -61,7 +62,7 @@ def _sources() -> Json:
                 name,
             ),
             "patch": describing,
-            "delete": operation("Remove it", {204: {}}, _CHANGING, name, token=True),
+            "delete": operation("Remove it", {204: {}}, _CHANGING, name),
         },
     }
 
@@ -72,6 +73,7 @@ def _places() -> Json:
         parameter("xywh", "A rectangle on `source`."),
         parameter("q", "Words. Case and accents do not matter."),
         parameter("kind", "Such as annotation, observation, idea or absence."),
+        parameter("type", "A type's name or IRI."),
         parameter("creator", "A name or an IRI."),
         parameter("layer", "A layer's name or IRI."),
         parameter("across", "`versions` adds what was said of the parallel passages."),
@@ -103,12 +105,7 @@ def _places() -> Json:
         "/check": {
             "get": operation("References that have drifted", drifts, (400, 401, 404), _PLACE[1]),
             "post": operation(
-                "Mend those in objects that you may change",
-                drifts,
-                (*_CHANGING, 422),
-                _PLACE[1],
-                *mending,
-                token=True,
+                "Mend those in objects that you may change", drifts, (*_CHANGING, 422), _PLACE[1], *mending
             ),
         },
     }

@@ -1,5 +1,6 @@
 """Builds the pieces of an OpenAPI document."""
 
+from maograph.formats import syntaxes
 from maograph.web.openapi.schemas import Json, reference
 
 
@@ -22,7 +23,6 @@ def operation(
     problems: tuple[int, ...],
     *parameters: Json,
     body: Json | None = None,
-    token: bool = False,
 ) -> Json:
     responses = {
         **{str(status): {"description": "Done.", "content": content} for status, content in answers.items()},
@@ -31,8 +31,15 @@ def operation(
     described = {"summary": summary, "parameters": list(parameters), "responses": responses}
     if body is not None:
         described["requestBody"] = {"required": True, "content": body}
-    return described | {"security": [*([] if token else [{}]), {"bearer": []}, {"basic": []}]}
+    return described
 
 
 def json_of(schema: str) -> Json:
     return {"application/json": {"schema": reference(schema)}}
+
+
+RDF: Json = {syntax.media_type: {} for syntax in syntaxes.SYNTAXES}
+IF_MATCH = parameter("If-Match", "An ETag that it must still have.", "header")
+CASCADE = parameter("cascade", "Also all that rests on it.", kind="boolean")
+SLUG = parameter("Slug", "A wish for the last part of the IRI.", "header")
+WHEN = parameter("Accept-Datetime", "The version that it had then (Memento).", "header")

@@ -1,6 +1,9 @@
 """The JSON shapes named in the OpenAPI description. They are a guide for clients: SHACL is the judge."""
 
-from typing import Any
+from typing import Any, get_args
+
+from maograph.model.history import Deed
+from maograph.model.types import FIELD_TYPES
 
 Json = dict[str, Any]
 
@@ -27,6 +30,7 @@ def _kind(*required: str, **properties: Json) -> Json:
 
 _TEXT, _COUNT = {"type": "string"}, {"type": "integer", "minimum": 0}
 _IRI = {"type": "string", "format": "iri"}
+_FLAG = {"type": "boolean"}
 _OPTIONAL_TEXT = {"type": ["string", "null"]}
 _MADE_BY_THE_STORE = {"readOnly": True}
 _MEMBERS = _list({"anyOf": [_IRI, {"type": "object"}]}, 1)
@@ -46,6 +50,7 @@ SCHEMAS = {
         type={"anyOf": [_TEXT, _list(_TEXT)]},
         label={"type": ["string", "object", "array"]},
         layer=_TEXT,
+        fields={"type": "object", "description": "The values of its type's fields."},
         creator=_MADE_BY_THE_STORE,
         created=_TEXT | _MADE_BY_THE_STORE,
         modified=_TEXT | _MADE_BY_THE_STORE,
@@ -87,7 +92,9 @@ SCHEMAS = {
     "Source": _object(
         *("id", "name", "title", "kind", "media_type"),
         **dict.fromkeys(("id", "name", "title", "kind", "media_type"), _TEXT),
-        **dict.fromkeys(("checksum", "work", "version", "copy", "mei", "aligned_with"), _OPTIONAL_TEXT),
+        **dict.fromkeys(
+            ("checksum", "work", "version", "copy", "mei", "aligned_with", "alignment"), _OPTIONAL_TEXT
+        ),
         **{name: {"type": ["number", "null"]} for name in ("bars", "width", "height", "duration")},
         pages=_list(_IRI),
     ),
@@ -124,6 +131,55 @@ SCHEMAS = {
             **dict.fromkeys(("was", "repair", "outcome"), _OPTIONAL_TEXT),
         )
     ),
+    "Layer": _object(
+        **dict.fromkeys(("label", "description", "rights", "owner"), _OPTIONAL_TEXT),
+        public={"type": "boolean", "default": True},
+        **{people: _list(_TEXT) | {"type": ["array", "null"]} for people in ("readers", "writers")},
+        **dict.fromkeys(("id", "name", "role", "graph"), _TEXT | _MADE_BY_THE_STORE),
+    ),
+    "Layers": _listing(reference("Layer")),
+    "Field": _object(
+        "name",
+        **dict.fromkeys(("name", "label", "description"), _TEXT),
+        type={"enum": list(FIELD_TYPES)},
+        **dict.fromkeys(("required", "repeated"), _FLAG),
+        **{bound: {"type": "number"} for bound in ("min", "max")},
+        choices=_list(_TEXT, 1),
+        fields=_list(reference("Field"), 1),
+    ),
+    "Type": _object(
+        "label",
+        **dict.fromkeys(("label", "extends", "layer"), _TEXT),
+        **dict.fromkeys(("description", "motivation"), _OPTIONAL_TEXT),
+        **dict.fromkeys(("needs_body", "directed"), _FLAG),
+        fields=_list(reference("Field")),
+        **dict.fromkeys(("id", "name", "namespace"), _TEXT | _MADE_BY_THE_STORE),
+    ),
+    "Types": _listing(reference("Type")),
+    "Versions": _listing(
+        _object(
+            *("id", "version", "change", "by", "since", "until"),
+            change={"enum": list(get_args(Deed))},
+            **dict.fromkeys(("version", "since"), _TEXT),
+            **dict.fromkeys(("id", "by", "until"), _OPTIONAL_TEXT),
+        )
+    ),
+    "Restored": _object("restored", restored=_list(_IRI)),
+    "Erasure": _object("erased", "snapshots", erased=_list(_IRI), snapshots=_list(_IRI)),
+    "NewSnapshot": _object(label=_TEXT, description=_TEXT, authors=_list(_TEXT), layers=_list(_TEXT, 1)),
+    "Snapshot": _object(
+        *("id", "hash", "citation", "sparql", "archive", "layers", "sources"),
+        **dict.fromkeys(("id", "sparql", "data", "archive", "creator"), _IRI),
+        **dict.fromkeys(("name", "label", "created", "hash", "citation", "bibtex"), _TEXT),
+        description=_OPTIONAL_TEXT,
+        public=_FLAG,
+        triples=_COUNT,
+        authors=_list(_TEXT, 1),
+        layers=_list(_object("id", id=_IRI, label=_TEXT, rights=_OPTIONAL_TEXT), 1),
+        sources=_list(_object("id", id=_IRI, **dict.fromkeys(("title", "checksum", "file"), _OPTIONAL_TEXT))),
+    ),
+    "Snapshots": _listing(reference("Snapshot")),
+    "Tokens": _listing(_object("id", "user", id=_TEXT, user=_TEXT, label=_OPTIONAL_TEXT, issued=_TEXT)),
     "Deleted": _object("deleted", deleted=_list(_IRI)),
     "Finding": _object(
         *("object", "property", "message"),
@@ -145,5 +201,6 @@ SCHEMAS = {
         violations=_FINDINGS,
         referrers=_list(_IRI),
         cascade=_list(_IRI),
+        history=_IRI,
     ),
 }
