@@ -6,7 +6,7 @@ import io
 import re
 import zlib
 
-from maograph.model.errors import TooLarge, Unreadable
+from maograph.model.errors import TooLarge, Unreadable, UnsupportedFormat
 from maograph.settings import MEGABYTE
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
@@ -22,6 +22,8 @@ _XML_DECLARATION = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 
 def unzipped(content: bytes, limit_mb: int) -> bytes:
     limit = limit_mb * MEGABYTE
+    if content.startswith(b"PK\x03\x04"):
+        raise UnsupportedFormat("This is a zip archive. Unpack it, and name the files in it.")
     if content.startswith(b"\x1f\x8b"):
         try:
             with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:

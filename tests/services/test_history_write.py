@@ -6,8 +6,8 @@ from pyoxigraph import Store
 from requests.utils import parse_header_links
 from werkzeug.http import http_date, parse_date
 
-from maograph import Gone, MaoGraph, NotFound
-from tests.support.data import CHAIN, HEAD, OTHER
+from maograph import Conflict, Gone, MaoGraph, NotFound
+from tests.support.data import CHAIN, HEAD, OTHER, turtle
 from tests.support.scores import mei
 from tests.support.servers import SCORE, eventually
 
@@ -155,7 +155,13 @@ def test_an_imported_object_has_a_history_under_its_own_iri(site):
 
 @pytest.mark.parametrize(
     ("date", "datatype"),
-    [("1850", "gYear"), ("1850-03", "gYearMonth"), ("1850-03-21", "date"), ("c. 1850", "string")],
+    [
+        ("1850", "gYear"),
+        ("1850-03", "gYearMonth"),
+        ("1850-03-21", "date"),
+        ("c. 1850", "string"),
+        ("1850-03-21T10:00:00", "dateTime"),
+    ],
 )
 def test_a_pencil_mark_of_1850_transcribed_today(site, date, datatype):
     earlier = {
@@ -236,3 +242,38 @@ def test_erasing_earlier_versions_or_a_layer_and_what_snapshots_keep(tmp_path):
     assert not any(holds(tmp_path, text) for text in ("qxzjvkwpbfgm", "hzqwjxkvpy", "wvkqzjxgfb"))
     with MaoGraph(tmp_path) as graph:
         assert [graph.version(note, version).text for version in graph.history(note)] == ["Mended"]
+
+
+def test_restoring_one_object_does_not_publish_another(graph):
+    layer = graph.add_layer("Draft", public=False)
+    draft = graph.observe(SCORE, "Rude.", layer=layer)
+    reply = graph.comment(draft, "Reply.", layer=layer)
+    graph.replace(reply, reply.json | {"target": SCORE})
+    graph.delete(draft)
+    graph.publish(layer)
+    with pytest.raises(Conflict, match="Restore that first"):
+        graph.restore(reply, graph.history(reply)[0])
+
+
+def test_what_went_with_an_object_can_follow_it_back_later(graph):
+    note = graph.observe(SCORE, "First.")
+    reply = graph.comment(note, "Reply.")
+    graph.delete(note, cascade=True)
+    assert (graph.restore(note), graph.restore(note, cascade=True)) == ([note.id], [reply.id])
+
+
+def test_erasing_takes_what_rested_on_it_and_no_more(graph, tmp_path):
+    layer = graph.add_layer("Study")
+    moved = graph.observe(SCORE, "Moved.", layer=layer)
+    graph.delete(graph.replace(moved, moved.json | {"layer": "main"}))
+    assert graph.erase(layer).erased == [layer.id]
+    note = graph.observe(SCORE, "Libel.")
+    graph.delete(reply := graph.comment(note, "Quoting it."))
+    graph.import_files(turtle(tmp_path, ":a rdfs:comment 'Loose' ."))
+    snapshot = graph.add_snapshot()
+    graph.rebase("https://music.example/")
+    note, reply = (iri.replace("http://localhost:8000/", graph.base_url) for iri in (note.id, reply.id))
+    erased = graph.erase(note, cascade=True)
+    assert (erased.erased, erased.snapshots) == ([note, reply], [snapshot.id])
+    graph.erase(f"{OTHER}a")
+    assert "Loose" not in graph.export()

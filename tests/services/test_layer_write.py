@@ -270,7 +270,9 @@ def test_importing_into_a_private_layer(site):
             == 1
         )
     report = site.send("/import", HEAD + CHAIN + loose).json()
-    assert (report["created"], sum(report["mends"].values())) == (1, 4)
+    assert (report["created"], sum(report["mends"].values())) == (0, 4)
+    assert site.export() == ""
+    site.send("/import", HEAD + loose)
     assert site.count("?s ?p ?o") == site.count("?s rdfs:comment 'Mine'", user="anna") == 1
     public = site.note(SCORE)["id"]
     assert (
@@ -339,3 +341,69 @@ def test_rebasing_moves_layers_types_and_history(graph, tmp_path):
     assert graph.validate().conforms
     with MaoGraph(tmp_path / "store", user="ben") as ben:
         assert ben.objects("annotations") == []
+
+
+def test_a_layer_that_is_empty_misplaced_or_ambiguous_is_never_taken_for_a_public_one(site):
+    layer = site.layer("notes")
+    site.layer("Notes", "ben", public=True, writers=["anna"])
+    for path, document in (
+        ("/annotations/", {"target": SCORE}),
+        ("/passages", {"versions": [{"references": [SCORE]}]}),
+        ("/types/", {"label": "Mine"}),
+    ):
+        assert site.post(f"{path}?layer={layer}", document).status_code == 400
+        assert [site.post(path, document | {"layer": name}).status_code for name in ("", "notes")] == [
+            422,
+            400,
+        ]
+    assert (
+        site.send("/import?layer=", HEAD + CHAIN).status_code
+        == site.get("/export?layer=", user="anna").status_code
+        == 404
+    )
+    assert site.get("/layers/notes", user="anna").json()["owner"] == "ben"
+
+
+def test_what_an_update_adds_to_a_private_object_is_private(site):
+    note = site.note(SCORE, layer=site.layer())["id"]
+    site.update(
+        f'INSERT DATA {{ <{note}> oa:hasBody <urn:body> . <urn:body> a oa:TextualBody ; rdf:value "More" }}'
+    )
+    assert (site.export(), "More" in site.get(note, user="anna").text) == ("", True)
+
+
+def test_nobody_imports_over_what_another_has_deleted(site):
+    remark = f"{HEAD} :x a oa:Annotation ; oa:hasTarget <{SCORE}> ."
+    site.send("/import", remark)
+    site.delete(f"/describe?iri={OTHER}x")
+    assert [site.send("/import", remark, user=user).status_code for user in ("ben", "anna")] == [403, 200]
+
+
+def test_other_rdf_is_not_lost_when_layers_meet(site):
+    layer, bens = site.layer(), site.layer("Ben's", "ben", public=True)
+    site.send(f"/import?layer={layer}", f"{HEAD} :x a oa:Annotation ; oa:hasTarget <{SCORE}> .")
+    site.send("/import", HEAD + ":x rdfs:comment 'Earlier' .", user="ben")
+    reply = site.note(f"{OTHER}x", user="ben")
+    assert site.create("/snapshots/", {})["public"]
+    publish(site, layer).raise_for_status()
+    site.send(f"/import?layer={bens}", HEAD + ":y rdfs:label 'Both' . :z rdfs:label 'Only' .", user="ben")
+    site.send("/import", HEAD + ":y rdfs:label 'Both' .").raise_for_status()
+    assert [site.delete(bens + query, user="ben").status_code for query in ("", "?cascade=true")] == [
+        409,
+        200,
+    ]
+    assert [word in site.export() for word in ("Earlier", "Both", "Only", reply["id"])] == [
+        True,
+        True,
+        False,
+        True,
+    ]
+
+
+def test_private_work_can_still_be_edited_when_what_it_rests_on_goes_out_of_sight(site):
+    target, bens = site.note(SCORE), site.layer(user="ben")
+    reply = site.note(target["id"], user="ben", layer=bens)
+    site.put(target["id"], target | {"layer": site.layer()}).raise_for_status()
+    assert site.put(reply["id"], reply | {"body": "Reworded."}, user="ben").ok
+    assert site.post("/annotations/", {"target": target["id"], "layer": bens}, user="ben").status_code == 422
+    assert publish(site, bens, "ben").status_code == 422

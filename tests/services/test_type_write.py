@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pyld import jsonld
 from rdflib.compare import isomorphic
 
-from maograph import Invalid, MaoGraph
+from maograph import Conflict, Invalid, MaoGraph
 from maograph.formats.context import W3C_TERMS
 from maograph.model.vocabulary import MG
 from tests.support import w3c
@@ -374,3 +374,66 @@ def test_rich_text_is_shown_but_runs_nothing(site, conversation):
     assert [
         part in page for part in ("<em>So</em>", "<td>b</td>", "Minutes", "<script", 'href="javascript')
     ] == [True, True, True, False, False]
+
+
+def test_a_type_is_changed_by_its_name_and_takes_what_followed_from_it_along(graph):
+    note = graph.annotate(SCORE, "todo", "Check.")
+    changed = graph.replace(note, note.json | {"type": "question"})
+    assert (changed.json["motivation"], changed.json["type"][1:]) == (
+        "questioning",
+        [f"{graph.base_url}types/question"],
+    )
+    first, second = (
+        graph.add_type({"label": label, "extends": "Relationship"}).id for label in ("Quotation", "Allusion")
+    )
+    link = graph.relate(note, graph.observe(SCORE, "Other."), relation=first)
+    for change, kind in (({"relation": second}, second), ({"type": "Quotation"}, first)):
+        link = graph.replace(link, link.json | change)
+        assert (link.json["relation"], link.json["type"][2:]) == ({"id": kind}, [kind])
+
+
+def test_types_that_would_contradict_each_other_or_the_vocabulary_are_refused(graph):
+    parent = graph.add_type({"label": "Borrowing", "extends": "Relationship"})
+    graph.add_type({"label": "Quotation", "extends": parent, "directed": True})
+    with pytest.raises(Invalid, match="types/quotation"):
+        graph.replace_type(parent, {"label": "Borrowing", "extends": "MusicalIdea"})
+    with pytest.raises(Invalid, match="already names a class"):
+        graph.add_type({"label": "Source"})
+    graph.remove_type(first := graph.add_type({"label": "Variant"}))
+    graph.add_type({"label": "Variant"})
+    with pytest.raises(Conflict, match="already a type"):
+        graph.restore(first)
+
+
+def test_values_outlast_changes_to_their_type_and_to_the_base_url(graph):
+    chords, links = {"name": "chords", "repeated": True}, {"name": "links", "type": "link", "repeated": True}
+    defined = graph.add_type({"label": "Mark", "fields": [chords, links, {"name": "size", "type": "number"}]})
+    values = {"chords": ["I", "I"], "links": [graph.observe(SCORE, "Own.").id, "https://m.example/x"]}
+    note = graph.annotate(SCORE, defined, fields=values | {"size": 10**309})
+    graph.replace(note, note.json | {"fields": values})
+    with pytest.raises(Invalid, match="takes one value"):
+        graph.replace_type(defined, {"label": "Mark", "fields": [{"name": "chords"}, links]})
+    graph.replace_type(defined, {"label": "Mark", "fields": [chords, links]})
+    assert graph.version(note, graph.history(note)[0]).fields == values | {"size": 10**309}
+    graph.rebase("https://z.example/")
+    assert [link[:9] for link in graph.objects("annotations")[-1].fields["links"]] == [
+        "https://z",
+        "https://m",
+    ]
+
+
+def test_another_stores_built_in_types_are_ours(graph, tmp_path):
+    graph.create(
+        "annotations",
+        {
+            "@context": "http://www.w3.org/ns/anno.jsonld",
+            "type": "todo",
+            "target": SCORE,
+            "body": "Check.",
+            "mood": "low",
+        },
+    )
+    graph.export(tmp_path / "all.jsonld")
+    with MaoGraph(tmp_path / "other", base_url="https://b.example/") as other:
+        other.import_files(tmp_path / "all.jsonld")
+        assert (len(other.types()), other.search(type="todo").total) == (4, 1)

@@ -67,6 +67,8 @@ def cite(name: str, bibtex: bool, data: str | None) -> None:
 @data_option
 def download(name: str, output: str, data: str | None) -> None:
     """Write its archive: the statements, the sources and the citation."""
+    if output == "-":
+        raise click.BadParameter("an archive is written to a file", param_hint="--output")
     with opened(folder(data), create=False) as store:
         store.session.call(
             snapshot_read.save_archive, store.actor, name, Path(output).expanduser().absolute()

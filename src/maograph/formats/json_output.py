@@ -31,7 +31,8 @@ _ONE_VALUE_ONLY = {"created", "modified", "generated", "canonical", "textDirecti
 # The W3C's schemas recognise these by a `type` that is a single string.
 _STRUCTURAL = W3C_SELECTORS | W3C_STATES | {OA.Choice}
 _ZONED_DATE = re.compile(r"\d{4}-\d\d-\d\dT([01]\d|2[0-3]):\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)")
-_VAGUE_DATES = (*DATES, XSD.string)
+_EARLIER = (MG.originalCreator, MG.originalCreated, MG.originalModified)
+_PLAIN_TYPES = (*DATES, XSD.dateTime, XSD.string)
 _DIRECTIONS = (OA.ltrDirection, OA.rtlDirection, OA.autoDirection)
 # Deeper nodes are listed beside the object, so that what we write stays within what we read.
 _DEEPEST = 20
@@ -116,8 +117,9 @@ class _Presenter:
             self._local["fields"] = {"@id": predicate.value, "@context": found[1]}
             return {"fields": found[0]}
         if (
-            predicate in (MG.originalCreated, MG.originalModified)
-            and (datatype := _datatype(value)) in _VAGUE_DATES
+            predicate in _EARLIER
+            and (datatype := _datatype(value)) in _PLAIN_TYPES
+            and not _ZONED_DATE.fullmatch(value.value)
         ):
             name = context.KEY_OF[predicate].name
             self._local[name] = {"@id": predicate.value} | (

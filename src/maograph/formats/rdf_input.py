@@ -53,7 +53,8 @@ def read(document: Document, mends: Mends, *, max_mb: int, max_nesting: int) -> 
         plain_json = False
         if syntax == syntaxes.JSON_LD:
             tree = json_input.load(source, max_nesting)
-            plain_json = not json_input.has_context(tree)
+            # An export is expanded, and so has no context, but may have terms that were kept undefined.
+            plain_json = not json_input.has_context(tree) and UNDEFINED.iri not in source
             prepared = json_input.self_contained(tree)
         elif syntax == syntaxes.RDF_XML:
             prepared = _checked_xml(source, max_nesting)

@@ -14,7 +14,7 @@ from maograph.model.vocabulary import MG, OA, RDF, UNDEFINED, Node
 IsSeen = Callable[[Type], bool]
 
 
-def add_classes(statements: Statements, subject: Node, types: Types, is_seen: IsSeen) -> list[Type]:
+def _add_classes(statements: Statements, subject: Node, types: Types, is_seen: IsSeen) -> list[Type]:
     """Returns its types. A kind of Relationship may be given as `type` or as `relation`, and is both."""
     relations = types.among(r for r in statements.values(subject, MG.relation) if isinstance(r, NamedNode))
     given = [
@@ -37,7 +37,7 @@ def classified(record: Record, types: Types, is_seen: IsSeen, *, is_importing: b
     if record.kind is None:
         return record
     statements, iri = Statements(record.statements), record.iri
-    with_fields = [defined for defined in add_classes(statements, iri, types, is_seen) if defined.fields]
+    with_fields = [defined for defined in _add_classes(statements, iri, types, is_seen) if defined.fields]
     given = [value for value in record.values(MG.fields) if field_values.is_given(value)]
     expanded = [value for value in record.values(MG.fields) if value not in given]
     if given and with_fields:

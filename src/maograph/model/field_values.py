@@ -63,17 +63,24 @@ def _group(given: Json, fields: Sequence[Field], namespace: str, statements: Sta
             statements.add(node, NamedNode(path), term)
             if field.repeated and isinstance(term, BlankNode):
                 statements.add(term, MG.position, Literal(position))
-        if field.repeated and field.type != "group" and terms != _sorted(set(terms)):
-            sequences[name] = [_sorted(set(terms)).index(term) for term in terms]
+        if field.repeated and field.type != "group" and len(terms) > 1:
+            sequences[name] = list(map(_noted, terms))
     if sequences:
         # Triples have neither order nor repeats, and the chords I, V, I have both.
-        statements.add(node, MG.sequence, Literal(json.dumps(sequences, sort_keys=True)))
+        statements.add(node, MG.sequence, Literal(json.dumps(sequences, sort_keys=True, ensure_ascii=False)))
     return node
 
 
 def _sorted(terms: set[Term] | list[Term]) -> list[Term]:
     """By value, so that it makes no difference how the store spells a number."""
     return sorted(terms, key=lambda term: (_number(term) or 0, term.value, str(term)))
+
+
+def _noted(term: Term) -> str | float:
+    number = _number(term)
+    if isinstance(term, Literal) and not term.language:
+        return term.value if number is None else number
+    return str(term)
 
 
 def _number(term: Term) -> float | None:
@@ -92,8 +99,9 @@ def in_order(statements: Statements, node: Term, field: Field, namespace: str) -
     values, noted = _sorted(values), statements.value(node, MG.sequence)
     try:
         sequence = json.loads(noted.value if noted else "{}")[field.name]
+        known = {_noted(value): value for value in values}
         # An update may have changed the values and left the sequence.
-        return [values[n] for n in sequence] if set(sequence) == set(range(len(values))) else values
+        return [known[one] for one in sequence] if len(set(sequence)) == len(values) else values
     except (ValueError, LookupError, TypeError):
         return values
 
@@ -138,7 +146,7 @@ def _value(value: Term, term: Json) -> Any:
         return {"@value": value.value, "@language": value.language}
     if isinstance(value, Literal) and value.datatype == XSD.boolean:
         return value.value == "true"
-    if (number := _number(value)) is not None and math.isfinite(number):
+    if isinstance(number := _number(value), int) or (number is not None and math.isfinite(number)):
         return number
     if isinstance(value, NamedNode) or value.datatype != XSD.string:
         coercion = "@id" if isinstance(value, NamedNode) else value.datatype.value
@@ -149,18 +157,29 @@ def _value(value: Term, term: Json) -> Any:
 
 def keys(record: Record, defined: Type) -> dict[Term, str]:
     """Where each group of values stands in the JSON, such as `fields.participants[1]`."""
+    return {node: key for node, key, _, _ in _groups(record, defined)}
 
-    def below(node: Term, fields: Sequence[Field], namespace: str, key: str) -> Iterator[tuple[Term, str]]:
-        if not isinstance(node, BlankNode):
-            return
-        yield node, key
+
+def _groups(record: Record, defined: Type) -> list[tuple[Term, str, Sequence[Field], str]]:
+    roots = (root for root in record.values(MG.fields) if isinstance(root, BlankNode))
+    found: list[tuple[Term, str, Sequence[Field], str]] = [
+        (root, "fields", defined.fields, defined.namespace) for root in roots
+    ]
+    for node, key, fields, namespace in found:
         for field in (field for field in fields if field.type == "group"):
             for n, group in enumerate(in_order(record.statements, node, field, namespace)):
-                inner = f"{key}.{field.name}" + (f"[{n}]" if field.repeated else "")
-                yield from below(group, field.fields, f"{namespace}{field.name}.", inner)
+                if isinstance(group, BlankNode):
+                    inner = f"{key}.{field.name}" + (f"[{n}]" if field.repeated else "")
+                    found.append((group, inner, field.fields, f"{namespace}{field.name}."))
+    return found
 
-    roots = record.values(MG.fields)
-    return dict(pair for root in roots for pair in below(root, defined.fields, defined.namespace, "fields"))
+
+def repeats(record: Record, defined: Type) -> Iterator[str]:
+    """The keys of fields that take one value, and have the same one twice. No shape can see that."""
+    for node, key, fields, namespace in _groups(record, defined):
+        for field in (field for field in fields if not field.repeated):
+            if len(values := in_order(record.statements, node, field, namespace)) > len(set(values)) == 1:
+                yield f"{key}.{field.name}"
 
 
 def words(record: Record) -> list[str]:

@@ -36,6 +36,8 @@ class Form:
         return self.checked(self._given[key], key) if key in self else None
 
     def texts(self, key: str) -> list[str]:
+        if not all(isinstance(item, str) for item in self.items(key)):
+            raise self.refusal(key, f"{key!r} must be a list of strings.")
         return [self.checked(item, key) for item in self.items(key)]
 
     def checked(self, text: Any, key: str) -> str:

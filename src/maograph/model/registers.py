@@ -35,16 +35,22 @@ class Register(Generic[T]):
 
     def find(self, given: str, is_seen: Callable[[T], bool]) -> T | None:
         """By IRI, name or label. What the caller may not see is not there."""
-        if (entry := self.by_iri.get(given) or self.by_name.get(given)) and is_seen(entry):
+        if (entry := self.by_iri.get(given)) and is_seen(entry):
             return entry
         wanted = given.strip().casefold()
-        alike = [e for e in self if wanted in (e.name.casefold(), e.label.casefold()) and is_seen(e)]
+        alike = [
+            e for e in self if wanted and wanted in (e.name.casefold(), e.label.casefold()) and is_seen(e)
+        ]
         if len(alike) > 1 and not alike[0].built_in:
             iris = ", ".join(entry.iri for entry in alike)
             raise BadSetting(
                 f"More than one {self.noun} is called {given!r}. Give one of their IRIs: {iris}."
             )
         return alike[0] if alike else None
+
+    def addressed(self, name: str, is_seen: Callable[[T], bool]) -> str:
+        """In a URL, a name is never taken for another's label."""
+        return entry.iri if (entry := self.by_name.get(name)) and is_seen(entry) else name
 
     def named(self, given: str, is_seen: Callable[[T], bool]) -> T:
         if entry := self.find(given, is_seen):

@@ -5,7 +5,8 @@ from pyoxigraph import Literal, NamedNode
 from maograph.model.completion import in_order
 from maograph.model.records import Record
 from maograph.model.statements import Statement, Statements
-from maograph.model.vocabulary import MG, OA, Term
+from maograph.model.types import Types
+from maograph.model.vocabulary import MG, OA, RDF, Term
 
 
 def without_former_ends(record: Record, held: Record) -> Record:
@@ -14,6 +15,27 @@ def without_former_ends(record: Record, held: Record) -> Record:
     before, after = ({*given.values(MG["from"]), *given.values(MG.to)} for given in (held, record))
     for former in before - after if after else ():
         statements.discard(Statement(record.iri, OA.hasTarget, former))
+    return record.with_statements(statements)
+
+
+def without_former_types(record: Record, held: Record, types: Types) -> Record:
+    """What followed from a type goes when the type does. A kind of Relationship goes by either key."""
+    statements = Statements(record.statements)
+    for former in types.among(held.values(RDF.type)):
+        iri = NamedNode(former.iri)
+        is_replaced = (
+            iri in held.values(MG.relation)
+            and record.values(MG.relation)
+            and iri not in record.values(MG.relation)
+        )
+        others = set(types.among(record.values(RDF.type))) - set(types.among(held.values(RDF.type)))
+        if is_replaced or (
+            iri not in record.values(RDF.type) and (others or iri not in record.values(MG.relation))
+        ):
+            for predicate in (RDF.type, MG.relation):
+                statements.discard(Statement(record.iri, predicate, iri))
+            if former.motivation and others:
+                statements.discard(Statement(record.iri, OA.motivatedBy, NamedNode(former.motivation)))
     return record.with_statements(statements)
 
 

@@ -10,7 +10,7 @@ from maograph.model.fingerprints import beyond
 from maograph.model.records import Record
 from maograph.model.statements import Statements
 from maograph.model.vocabulary import DCT, OA, RDF
-from maograph.services.permissions import Action, require
+from maograph.services.permissions import Action, may, require
 from maograph.services.workspace import Workspace
 from maograph.store.view import View
 
@@ -33,12 +33,10 @@ class Authorship:
             return
         if held and (held.has_history or beyond(held.statements, record.statements)):
             require(workspace, actor, Action.CHANGE, held)
-        if (
-            not held
-            and record.iri.value.startswith(workspace.addresses.base)
-            and self._view.grave(record.iri)
-        ):
-            require(workspace, actor, Action.REVIVE)
+        if not (held and held.has_history) and self._view.grave(record.iri):
+            last = self._view.last_state(record.iri)
+            if not (last and may(workspace, actor, Action.RESTORE, last)):
+                require(workspace, actor, Action.REVIVE)
         for annotation in self._given_words_by(record):
             require(workspace, actor, Action.CHANGE, annotation)
         credited = set(record.values(DCT.creator)) - set(held.values(DCT.creator) if held else ())

@@ -24,7 +24,7 @@ from maograph.store.engine import Engine
 from maograph.store.folder import FORMAT_VERSION, Folder, copy_tree, link_or_copy, sync, sync_tree
 
 _GRAPH, _FORMAT, _TAKEN = "graph.nq.gz", "Maograph-Format", "Maograph-Backup-Time"
-_TARS = {".tar": "w", ".tgz": "w:gz", ".gz": "w:gz"}
+_TARS = {".tar": "w", ".tgz": "w:gz", ".gz": "w:gz", ".xz": "w:xz", ".bz2": "w:bz2"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,7 +145,9 @@ def _unpacked(backup: Path, place: Path) -> str:
     else:
         info = bags.verify(bag := bags.unpack(backup, place / "bag"))
     if _FORMAT not in info:
-        raise Unreadable("It is not a backup. A snapshot's archive is read with `maograph import`.")
+        raise Unreadable(
+            "It is not a backup. Of a snapshot's archive, `maograph import` reads data/annotations.nq."
+        )
     if info[_FORMAT] not in map(str, range(2, FORMAT_VERSION + 1)):
         raise Unreadable(f"It is in format {info[_FORMAT]}. Install a newer maograph.")
     (folder := Folder(place / "store")).prepare()

@@ -132,6 +132,8 @@ class _Move:
     def _value(self, predicate: NamedNode, value: Term) -> Term:
         if isinstance(value, NamedNode):
             return self.iri(value)
+        if predicate == MG.sequence:
+            return Literal(value.value.replace(f'"<{self.old}', f'"<{self.new}'))
         if predicate == MG.order and isinstance(value, Literal):
             return Literal(" ".join(map(self.text, value.value.split(" "))))
         return value

@@ -18,8 +18,12 @@ UNSEEN = "work that you cannot see"
 
 
 def referring(draft: Draft, view: View, iri: NamedNode) -> Iterator[Placed]:
+    """A public link to a private object's IRI was made in ignorance of it, and holds nothing."""
+    is_private = any(graph != PUBLIC and held.has_history for graph, held in draft.located(iri))
     for referrer in view.referrers(iri):
-        yield from (placed for placed in draft.located(referrer) if iri in placed[1].dependencies())
+        for graph, record in draft.located(referrer):
+            if iri in record.dependencies() and not (is_private and graph == PUBLIC):
+                yield graph, record
 
 
 def dependants(draft: Draft, view: View, iri: NamedNode) -> list[Record]:

@@ -29,7 +29,7 @@ def export(
     source: str | None = None,
 ) -> bytes:
     """Sorted, so that two exports can be compared. Layers are told by `mg:layer`, not by graph names."""
-    chosen, layers = layer_read.named(workspace, actor, layer) if layer else None, workspace.layers
+    chosen, layers = None if layer is None else layer_read.named(workspace, actor, layer), workspace.layers
     with workspace.graph.frozen(readable_graphs(workspace, actor)) as view:
         if source is not None:
             above = [(g, r) for g, r in _resting_on(view, as_iri(source)) if chosen in (None, layers.of(r))]

@@ -1,6 +1,6 @@
 """The versions that an object, a layer or a type has been through."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from urllib.parse import quote
 
@@ -10,6 +10,9 @@ from maograph.model import history
 from maograph.model.actors import Actor
 from maograph.model.errors import Gone, NotFound
 from maograph.model.history import State
+from maograph.model.records import TYPE
+from maograph.model.types import Type
+from maograph.model.vocabulary import MG, RDF
 from maograph.services import object_read
 from maograph.services.object_read import Shown
 from maograph.services.permissions import view_for
@@ -68,7 +71,25 @@ def get(workspace: Workspace, actor: Actor | None, iri: str, when: str | datetim
         state = chosen(found, when, NamedNode(iri))
     if state.record is None:
         raise Gone(f"{iri} was deleted at that time.", iri)
-    return _presented(workspace, state, iri), object_read.shown(workspace, actor, state.record)
+    shown = object_read.shown(workspace, actor, state.record)
+    then = (
+        _type_then(view_for(workspace, actor), state)
+        if state.until and state.record.values(MG.fields)
+        else None
+    )
+    return _presented(workspace, state, iri), replace(shown, type=then or shown.type)
+
+
+def _type_then(view: View, state: State) -> Type | None:
+    """Its type may have changed since, or be gone."""
+    classes = (
+        given
+        for given in (state.record.values(RDF.type) if state.record else ())
+        if isinstance(given, NamedNode)
+    )
+    events = (event for given in classes for event in view.events(given) if event.graph in view.graphs)
+    notes = (e.before.notes.get(TYPE) for e in events if e.before and state.until and e.at >= state.until)
+    return next((defined for defined in map(Type.restored, filter(None, notes)) if defined.fields), None)
 
 
 def _states(workspace: Workspace, actor: Actor | None, iri: str) -> list[State]:

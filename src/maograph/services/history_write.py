@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 from pyoxigraph import NamedNode
 
+from maograph.model import sources
 from maograph.model.actors import Actor
 from maograph.model.errors import BadSetting, Conflict
-from maograph.model.layers import Layer
+from maograph.model.layers import PUBLIC, Layer
 from maograph.model.records import LAYER, TYPE, Record, now
 from maograph.model.statements import Statements
 from maograph.model.types import Type
@@ -25,6 +26,7 @@ from maograph.services import (
 from maograph.services.permissions import Action, authenticated, require
 from maograph.services.workspace import Workspace
 from maograph.services.write_path import Change, writing
+from maograph.store.view import View
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,14 +52,13 @@ def restore(
     """
     with writing(workspace, authenticated(actor, Action.RESTORE)) as change:
         states = history_read.states(change.view, node := object_read.as_iri(iri))
-        wanted = _last(change, node)
-        if states[-1].record:
-            object_write.check_version(iri, object_read.shown(workspace, actor, wanted).version, expected)
-            if version is None:
+        wanted: Record | None = _last(change, node)
+        if current := states[-1].record:
+            object_write.check_version(iri, object_read.shown(workspace, actor, current).version, expected)
+            if version is None and not cascade:
                 raise Conflict(f"{iri} is not deleted. Say which of its versions to restore.")
-        if version and (state := history_read.chosen(states, version, node)).record:
-            if state is states[-1]:
-                return []
+            wanted = None
+        if version and (state := history_read.chosen(states, version, node)) is not states[-1]:
             wanted = state.record
         plan = _with_what_it_needs(change, wanted, _deleted_with(change, node) if cascade else [])
         types = import_definitions.parents_first([record for record in plan if TYPE in record.notes])
@@ -83,13 +84,18 @@ def _deleted_with(change: Change, iri: NamedNode) -> list[NamedNode]:
     return [NamedNode(other) for event in deletions[-1:] for other in event.along]
 
 
-def _with_what_it_needs(change: Change, wanted: Record, others: Sequence[NamedNode]) -> list[Record]:
-    found = {wanted.iri: wanted}
-    queue = [*sorted(wanted.dependencies(), key=str), *others]
+def _with_what_it_needs(change: Change, wanted: Record | None, asked: Sequence[NamedNode]) -> list[Record]:
+    found = {wanted.iri: wanted} if wanted else {}
+    queue = [*sorted(wanted.dependencies() if wanted else (), key=str), *asked]
     for iri in queue:
-        if iri not in found and change.view.grave(iri) and change.view.events(iri):
+        if iri not in found and (grave := change.view.grave(iri)) and change.view.events(iri):
             found[iri] = _last(change, iri)
             queue += sorted(found[iri].dependencies(), key=str)
+            if grave != PUBLIC and change.layers.of(found[iri]).public and iri not in asked:
+                raise Conflict(
+                    f"This rests on {iri.value}, which was deleted while its layer was private. "
+                    "Restore that first, if it is to become public."
+                )
     return list(found.values())
 
 
@@ -103,6 +109,7 @@ def _bring_back(change: Change, former: Record) -> None:
     layer = change.layers.of(_last(change, former.iri)).iri
     if TYPE in former.notes:
         defined = replace(Type.restored(former.notes[TYPE]), layer=layer, modified=now().value)
+        type_write.check_label(change, defined)
         record = replace(type_write.checked(change, defined), imported=former.imported)
     else:
         statements = Statements(former.statements)
@@ -130,30 +137,39 @@ def erase(
         change.commit()
         progress.report("Rewriting the store", 0, 1)
         workspace.graph.rewrite()
-    holding = (s.iri for s in workspace.snapshots.every() if workspace.snapshots.holds(s, erased))
+    holding = (
+        s.iri
+        for s in workspace.snapshots.every()
+        if workspace.snapshots.holds(s, erased, workspace.addresses.base)
+    )
     return Erasure(erased=[iri.value for iri in change.draft.forgotten], snapshots=list(holding))
 
 
 def _stage_erasure(change: Change, given: str, cascade: bool, keep_current: bool) -> list[NamedNode]:
-    iri, view = object_read.as_iri(given), change.view
-    held, layer = change.held(iri), change.layers.ever.get(given)
-    is_there = held is not None and held.has_history and bool(held.statements)
-    if not is_there and (keep_current or not view.grave(iri)):
+    iri, view, layer = object_read.as_iri(given), change.view, change.layers.ever.get(given)
+    # Under one IRI there may be an object, and other RDF in any graph. A source is removed as a source.
+    held = [r for _, r in change.draft.located(iri) if r.statements and sources.NOTE not in r.notes]
+    if not held and (keep_current or not view.grave(iri)):
         raise object_read.absent(view, iri)
-    if keep_current:
-        return [iri]
-    gone = [iri, *(other for other in _deleted_with(change, iri) if cascade and view.grave(other))]
-    if held and is_there:
-        deleted = (
-            layer_write.stage_deletion(change, layer, cascade=cascade)
-            if layer
-            else object_write.stage_deletion(change, held, cascade=cascade)
-        )
-        gone += map(NamedNode, deleted)
-    if layer:
+    gone = [iri]
+    for record in () if keep_current else held:
+        if layer and record.has_history:
+            gone += map(NamedNode, layer_write.stage_deletion(change, layer, cascade=cascade))
+        elif record.has_history:
+            gone += map(NamedNode, object_write.stage_deletion(change, record, cascade=cascade))
+        else:
+            change.delete(record)
+    if layer and not keep_current:
         change.stage(replace(layer, label="", description=None, rights=None, deleted=True).record, None)
-        earlier = (event for event in view.events(None) if event.before and view.grave(event.iri))
-        gone += (
-            event.iri for event in earlier if event.before and change.layers.of(event.before).iri == given
-        )
+    return _with_those_deleted_before(view, gone) if (layer or cascade) and not keep_current else gone
+
+
+def _with_those_deleted_before(view: View, gone: list[NamedNode]) -> list[NamedNode]:
+    """Those that rested on them, and so could never be restored."""
+    resting: dict[NamedNode, list[NamedNode]] = {}
+    for iri in (iri for graph in view.graphs for iri in view.tombstones(graph)):
+        for beneath in last.dependencies() if (last := view.last_state(iri)) else ():
+            resting.setdefault(beneath, []).append(iri)
+    for iri in gone:
+        gone += resting.pop(iri, ())
     return gone

@@ -7,6 +7,7 @@ from pyoxigraph import Literal, NamedNode
 
 from maograph.model import type_forms, type_shapes
 from maograph.model.addresses import slug
+from maograph.model.errors import Conflict
 from maograph.model.fingerprints import digest
 from maograph.model.forms import Form
 from maograph.model.layers import MAIN, Layer
@@ -42,6 +43,8 @@ def stage_layer(change: Change, said: Record, stamp: Imported) -> None:
     iri = said.iri.value
     if iri.endswith(f"/layers/{MAIN}") or ((known := change.layers.by_iri.get(iri)) and change.sees(known)):
         return
+    if change.view.grave(said.iri):
+        raise Conflict(f"The layer {iri} has been deleted. Restore it, or import into another with --layer.")
     layer = Layer(
         iri=iri,
         name=_own_name(change, said, "layers/") or secrets.token_hex(8),
@@ -65,6 +68,12 @@ def stage_type(change: Change, said: Record, layer: Layer, stamp: Imported) -> N
     defined = replace(type_write.filled(change, blank, form), **_texts(said, _RESPONSIBILITY))  # type: ignore[arg-type]
     if defined != held:
         change.put(replace(type_write.checked(change, defined), imported=stamp), stamp.file, "imported")
+
+
+def as_built_in(change: Change, said: Record) -> NamedNode | None:
+    """Every store has the same built-in types, each under its own base URL."""
+    ours = change.types.by_name.get(said.iri.value.rpartition("/types/")[2])
+    return NamedNode(ours.iri) if ours and ours.built_in and not said.values(DCT.creator) else None
 
 
 def parents_first(types: list[Record]) -> list[Record]:

@@ -14,7 +14,7 @@ from maograph.model.fingerprints import beyond
 from maograph.model.layers import PUBLIC, Layer
 from maograph.model.records import Imported, Record, instant, now
 from maograph.model.statements import Statements
-from maograph.model.vocabulary import DCT, MG, Term
+from maograph.model.vocabulary import DCT, MG, Node, Term
 from maograph.services import import_definitions, intake, layer_read, progress
 from maograph.services.import_records import Arrival, Files, arrivals
 from maograph.services.permissions import Action, require
@@ -132,7 +132,10 @@ class Import:
             if a.statements.kind(iri)
         }
         # What a file says besides is private if any of its objects are.
-        private = {found[iri].file: layer for iri, layer in homes.items() if not layer.public}
+        lying = {iri: change.layers.of(held) for iri in homes if (held := change.held(iri)) and held.kind}
+        private = {
+            found[iri].file: at for iri, at in (homes | lying).items() if not at.public and self.layer.public
+        }
         for iri, arrival in progress.track("Comparing", found.items()):
             layer = homes.get(iri) or private.get(arrival.file, self.layer)
             held = change.held(iri, layer.graph)
@@ -153,7 +156,18 @@ class Import:
         )
         for said, file in () if self._layer_was_chosen else layers.values():
             import_definitions.stage_layer(change, said, replace(stamp, file=file))
-        for said in import_definitions.parents_first([said for said, _ in types.values()]):
+        own: dict[Term, Node] = {
+            iri: ours
+            for iri, (said, _) in types.items()
+            if (ours := import_definitions.as_built_in(change, said))
+        }
+        self._files = [(file, said.renamed(own)) for file, said in self._files]
+        others = [
+            said.with_statements(said.statements.renamed(own))
+            for iri, (said, _) in types.items()
+            if iri not in own
+        ]
+        for said in import_definitions.parents_first(others):
             layer = self._layer_for(change, said.values(MG.layer))
             import_definitions.stage_type(change, said, layer, replace(stamp, file=types[said.iri][1]))
         self.report.unchanged += len(layers) + len(types) - len(change.arriving())
@@ -185,7 +199,8 @@ class Import:
 
         newer_here = held is not None and held.kind and not self._replace_newer and _is_older(record, held)
         as_before = whole and held and held.imported and held.imported.fingerprint == stamp.fingerprint
-        if _adds_nothing(change, record, held) or (as_before and not newer_here):
+        is_refiled = held and not held.has_history and held.notes != record.notes and not record.kind
+        if (_adds_nothing(change, record, held) and not is_refiled) or (as_before and not newer_here):
             self.report.unchanged += 1
             change.keep(held or record, stamp.file)
         elif newer_here:
@@ -219,10 +234,13 @@ class Import:
         if held and not (held.kind and statements.kind(iri)):
             statements = Statements([*held.statements, *beyond(statements, held.statements)])
         if not statements.kind(iri):
+            # What two layers say of one thing is neither's to take away.
+            shared = held and not held.has_history and change.layers.of(held) != layer
+            record = Record(iri, statements, notes=held.notes if held else {})
             return (
-                Record(iri, statements, notes=held.notes)
-                if held
-                else change.layers.filed(Record(iri, statements), layer)
+                record
+                if held and not shared
+                else change.layers.filed(record, change.layers.main if shared else layer)
             )
         if held and held.kind and change.layers.of(held) != layer:
             self._mends.update([STAYS] * bool(arrival.statements.kind(iri)))

@@ -10,7 +10,6 @@ from pyoxigraph import BlankNode, NamedNode
 from maograph.formats import rdf_input
 from maograph.formats.context import DEFAULT_TERMS
 from maograph.formats.rdf_input import Document
-from maograph.model import classifying
 from maograph.model.actors import Actor
 from maograph.model.completion import inherit_classes
 from maograph.model.errors import Invalid
@@ -31,11 +30,17 @@ _KIND_BY_LINK = {kind.link: kind for kind in KINDS} | {MG["from"]: ANNOTATION}
 
 
 def read(
-    workspace: Workspace, actor: Actor | None, document: Document, mends: Mends, max_mb: int
+    workspace: Workspace,
+    actor: Actor | None,
+    document: Document,
+    mends: Mends,
+    max_mb: int,
+    *,
+    is_submitted: bool = False,
 ) -> Statements:
     parsed = rdf_input.read(document, mends, max_mb=max_mb, max_nesting=workspace.settings.max_nesting)
     statements = mend_terms(parsed.statements, mends)
-    _resolve_type_names(workspace, actor, statements, mends, everywhere=parsed.plain_json)
+    _resolve_type_names(workspace, actor, statements, mends, everywhere=parsed.plain_json or is_submitted)
     if parsed.plain_json:
         _refuse_unknown_words(statements, document)
         _type_by_keys(statements)
@@ -61,7 +66,8 @@ def add_inherited_classes(
     change: Change, statements: Statements, axioms: Callable[[Node], Iterable[Statement]] | None = None
 ) -> None:
     for subject in statements.subjects():
-        classifying.add_classes(statements, subject, change.types, change.sees)
+        for defined in filter(change.sees, change.types.among(statements.values(subject, RDF.type))):
+            statements.add(subject, RDF.type, change.types.model_class(defined))
     inherit_classes(statements, axioms or change.view.match)
 
 

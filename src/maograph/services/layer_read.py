@@ -42,7 +42,11 @@ def named(workspace: Workspace, actor: Actor | None, given: str | None) -> layer
     for layer in known.ever.values():
         if layer.deleted and given in (layer.iri, layer.name) and is_seen(layer):
             raise Gone(f"{layer.iri} has been deleted.", layer.iri)
-    return known.named(given or layers.MAIN, is_seen)
+    return known.named(layers.MAIN if given is None else given, is_seen)
+
+
+def at_path(workspace: Workspace, actor: Actor | None, name: str) -> str:
+    return workspace.layers.addressed(name, partial(sees, workspace, actor))
 
 
 def get(workspace: Workspace, actor: Actor | None, given: str) -> Layer:

@@ -15,7 +15,7 @@ from maograph.model.layers import MAIN, PUBLIC, Layer
 from maograph.model.records import Record, now
 from maograph.model.statements import Statements
 from maograph.services import layer_contents, layer_read, object_write
-from maograph.services.permissions import Action, authenticated, require
+from maograph.services.permissions import Action, authenticated, may, require
 from maograph.services.workspace import Workspace
 from maograph.services.write_path import Change, writing
 
@@ -105,6 +105,10 @@ def stage_deletion(change: Change, layer: Layer, *, cascade: bool) -> list[str]:
     deleted = object_write.stage_deletion(change, held, cascade=cascade)
     for _, record in layer_contents.of(change.view, change.layers, layer):
         if not record.has_history:
+            if record.imported and not cascade and len(deleted) == 1:
+                raise Conflict(
+                    f"{layer.iri} still has RDF about {record.iri.value}. A cascade deletes that for good."
+                )
             change.draft.withdraw(record.iri, layer.graph)
             change.draft.remove(layer.graph, record)
     # Its note stays, to say who may see and restore what was in it.
@@ -125,8 +129,7 @@ def stage(change: Change, layer: Layer, deed: Deed) -> None:
             change.stage(record, None)
     if held and held.public and not layer.public:
         for iri in change.view.tombstones(PUBLIC):
-            last = [event.before for event in change.view.events(iri) if event.before][-1:]
-            if last and change.layers.of(last[0]).iri == layer.iri:
+            if (last := change.view.last_state(iri)) and change.layers.of(last).iri == layer.iri:
                 change.draft.reburied.append((layer.graph, iri))
 
 
@@ -136,6 +139,11 @@ def _merge(change: Change, record: Record, graph: NamedNode) -> None:
         change.stage(record, None)
     elif new := beyond(record.statements, held.statements):
         merged = held.with_statements(Statements([*held.statements, *new]))
+        if held.has_history and not may(change.workspace, change.actor, Action.CHANGE, held):
+            raise Conflict(
+                f"RDF in this layer describes {held.iri.value}, which is now somebody else's public "
+                "object. Publishing would add to it. An admin can publish the layer, or erase that RDF."
+            )
         if held.has_history:
             change.put(merged)
         else:

@@ -30,7 +30,7 @@ class Locator:
 
     def located(self, record: Record, held: Record | None) -> Record:
         if record.kind is None:
-            return replace(record, notes=record.notes or (held.notes if held else {}))
+            return record
         remembered, had = meanings.of(held), meanings.references(held) if held else {}
         found: dict[str, Meaning] = {}
         refused, doubtful = self._findings[record.iri] = [], []

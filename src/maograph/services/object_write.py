@@ -51,6 +51,7 @@ def revise(
         held, kind = _current(change, iri, versions)
         submission = reading.as_object(change, kind, held.iri)
         record = revising.without_former_ends(_with_lasting_parts(submission.record, held), held)
+        record = revising.without_former_types(record, held, change.types)
         # Only JSON has an order of its own: a library that writes Turtle shuffles the links.
         if document.syntax != syntaxes.JSON_LD:
             record = revising.in_former_order(record, held)
@@ -107,7 +108,9 @@ def unused_iri(
 def _read(workspace: Workspace, actor: Actor, document: Document) -> Reading:
     mends = Mends()
     return Reading(
-        document, intake.read(workspace, actor, document, mends, workspace.settings.max_body_mb), mends
+        document,
+        intake.read(workspace, actor, document, mends, workspace.settings.max_body_mb, is_submitted=True),
+        mends,
     )
 
 

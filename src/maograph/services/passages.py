@@ -111,11 +111,11 @@ class _Chain:
     ) -> NamedNode:
         addresses = self._change.workspace.addresses
         iri, statements = addresses.member(kind), Statements(beneath or ())
-        texts = ((RDFS.label, given.text("label")), (MG.layer, self._layer))
+        texts = ((RDFS.label, given.text("label") or None), (MG.layer, self._layer))
         for predicate, value in (
             (RDF.type, kind.rdf_class),
             *((kind.link, member) for member in members),
-            *((predicate, Literal(text)) for predicate, text in texts if text),
+            *((predicate, Literal(text)) for predicate, text in texts if text is not None),
             *said,
         ):
             statements.add(iri, predicate, value)

@@ -45,7 +45,7 @@ class Action(Enum):
     MANAGE = "change, share, publish or delete a layer"
     FETCH = "have the server fetch a URL"
     SPEAK_FOR_OTHERS = "credit or describe another user, a layer or a type"
-    REVIVE = "import over a deleted object"
+    REVIVE = "import over what they could not restore"
     UPDATE = "run a SPARQL Update"
     VALIDATE_STORE = "validate the whole store"
     ERASE = "erase for good"
@@ -100,6 +100,10 @@ def require(workspace: Workspace, actor: Actor | None, action: Action, subject: 
     if not may(workspace, actor, action, subject):
         named = f" {subject.iri.value}" if isinstance(subject, Record) else ""
         named = f": {subject.iri}" if isinstance(subject, Layer) else named
+        if isinstance(subject, Record) and role(workspace, actor, subject) < Role.WRITER:
+            raise Forbidden(
+                f"You do not write to the layer of {subject.iri.value}, so you may not {action.value} it."
+            )
         raise Forbidden(f"Only {_WHO[REQUIRED_ROLE[action]]} may {action.value}{named}.")
     return actor
 

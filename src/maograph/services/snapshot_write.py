@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
-from pyoxigraph import BlankNode, NamedNode
+from pyoxigraph import BlankNode
 
 from maograph.formats import bags, rdf_output, syntaxes
 from maograph.model import meanings, references, sources
@@ -107,17 +107,6 @@ def _records(workspace: Workspace, view: View, layers: Layers, chosen: Sequence[
     common = {workspace.addresses.agent(user).value for user in workspace.accounts.everyone()}
     common |= {defined.iri for defined in workspace.types if defined.built_in}
 
-    def follows(graph: NamedNode, record: Record) -> bool:
-        if graph not in graphs and record.has_history:
-            layer = layers.of(record)
-            message = (
-                f"These layers rest on the private layer {layer.label!r} ({layer.iri}). Choose that too."
-            )
-            raise Invalid(
-                [Finding(object="the snapshot", property="layers", message=message, value=record.iri.value)]
-            )
-        return graph in graphs
-
     start = [
         (graph, record)
         for layer in chosen
@@ -125,7 +114,20 @@ def _records(workspace: Workspace, view: View, layers: Layers, chosen: Sequence[
         if sources.NOTE not in record.notes and record.iri.value not in common
     ]
     canonical = workspace.catalogue.canonical
-    return [record for _, record in layer_contents.with_all_beneath(view, start, follows, canonical)]
+    placed = layer_contents.with_all_beneath(view, start, lambda graph, _: graph in graphs, canonical)
+    for iri in sorted(
+        {iri for graph, record in placed if graph != PUBLIC for iri in record.dependencies()}, key=str
+    ):
+        for graph, record in view.locate(iri):
+            if graph not in graphs and record.has_history:
+                layer = layers.of(record)
+                message = (
+                    f"These layers rest on the private layer {layer.label!r} ({layer.iri}). Choose that too."
+                )
+                raise Invalid(
+                    [Finding(object="the snapshot", property="layers", message=message, value=iri.value)]
+                )
+    return [record for _, record in placed]
 
 
 def _sources(records: Sequence[Record]) -> set[str]:

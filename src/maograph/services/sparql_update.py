@@ -1,6 +1,6 @@
 """An admin's SPARQL Update: tried on a copy, and its effect then sent down the write path."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from pyoxigraph import BlankNode, NamedNode
 
@@ -97,11 +97,9 @@ class _Revision:
 
     def _revise(self, held: Record) -> None:
         statements = Statements(statement for statement in held.statements if statement not in self._removed)
-        for subject in held.statements.subjects():
-            if subject == held.iri or not self._is_object(subject):
-                for statement in self._added.description(subject):
-                    statements.add(*statement)
-                    self._unplaced.discard(statement)
+        for statement in self._additions(held):
+            statements.add(*statement)
+            self._unplaced.discard(statement)
         if held.has_history and not held.kind:
             self._leave(held, statements)
             return
@@ -123,6 +121,16 @@ class _Revision:
         else:
             dated = record.values(DCT.modified) not in ([], held.values(DCT.modified))
             self._change.put(record if dated else responsibility.as_modified(record))
+
+    def _additions(self, held: Record) -> Iterator[Statement]:
+        """What an object gains goes with it, such as a new body that has an IRI, and so stays as private."""
+
+        def belongs(link: Statement) -> bool:
+            return isinstance(link.object, BlankNode) or bool(held.kind and not self._is_object(link.object))
+
+        for subject in held.statements.subjects():
+            if subject == held.iri or not self._is_object(subject):
+                yield from self._added.reachable(subject, belongs)
 
     def _leave(self, held: Record, remaining: Statements) -> None:
         """Clearing the store leaves layers and types, which restoring what was cleared will need."""

@@ -54,6 +54,10 @@ def named(workspace: Workspace, actor: Actor | None, given: str) -> types.Type:
         raise
 
 
+def at_path(workspace: Workspace, actor: Actor | None, name: str) -> str:
+    return workspace.types.addressed(name, partial(sees, workspace, actor))
+
+
 def get(workspace: Workspace, actor: Actor | None, given: str) -> Type:
     return presented(named(workspace, actor, given))
 

@@ -6,12 +6,13 @@ from typing import Any
 
 from pyoxigraph import NamedNode
 
+from maograph.formats.context import DEFAULT_TERMS
 from maograph.model import kinds, type_forms, type_shapes
 from maograph.model.actors import Actor
 from maograph.model.errors import Conflict, Forbidden, Invalid
 from maograph.model.findings import Finding
 from maograph.model.forms import Form
-from maograph.model.layers import MAIN
+from maograph.model.layers import Layer
 from maograph.model.mending import motivation_named
 from maograph.model.records import Record, now
 from maograph.model.types import MODEL_CLASSES, Type
@@ -33,7 +34,7 @@ def create(workspace: Workspace, actor: Actor | None, given: Any, wish: str | No
     actor = require(workspace, actor, Action.CREATE)
     form = Form(given, "the type", type_forms.KEYS, _ECHOED)
     with writing(workspace, actor) as change:
-        layer, label = change.layer(form.text("layer") or MAIN, form.where), _label(form)
+        layer, label = _layer(change, form, change.layers.main.iri), _label(form)
         wish = (wish or form.text("name") or label).lower()
         iri = object_write.unused_iri(change, workspace.addresses.type, wish, is_private=not layer.public)
         if iri.value in change.types.by_iri:
@@ -41,7 +42,7 @@ def create(workspace: Workspace, actor: Actor | None, given: Any, wish: str | No
         blank = Type(iri=iri.value, name=iri.value.rpartition("/")[2], label=label, layer=layer.iri)
         author = workspace.addresses.agent(actor).value
         defined = replace(filled(change, blank, form), creator=author, created=now().value)
-        _check_label(change, defined)
+        check_label(change, defined)
         change.put(checked(change, defined))
         change.commit()
         return type_read.presented(defined)
@@ -55,7 +56,7 @@ def revise(
         held = _changeable(change, name, versions)
         defined = filled(change, held, Form(given, held.iri, type_forms.KEYS, _ECHOED))
         if defined != held:
-            _check_label(change, defined)
+            check_label(change, defined)
             change.put(checked(change, defined := replace(defined, modified=now().value)))
             change.commit()
         return type_read.presented(defined)
@@ -98,20 +99,27 @@ def filled(change: Change, defined: Type, form: Form) -> Type:
         needs_body=form.flag("needs_body"),
         directed=form.flag("directed"),
         fields=type_forms.fields(form),
-        layer=change.layer(form.text("layer") or defined.layer, form.where).iri,
+        layer=_layer(change, form, defined.layer).iri,
     )
 
 
-def _check_label(change: Change, defined: Type) -> None:
+def check_label(change: Change, defined: Type) -> None:
     """A namesake would make `"type": NAME` ambiguous for those who use the first."""
     label = defined.label.casefold()
-    if label in _CLASSES:
-        message = f"{defined.label!r} is a class of the model. Extend it under another name."
+    if label in _CLASSES or (defined.label in DEFAULT_TERMS and defined.label[0].isupper()):
+        message = (
+            f"{defined.label!r} already names a class of the model or of Web Annotation. Choose another."
+        )
         raise Form({}, defined.iri, ()).refusal("label", message)
     for other in change.types:
         is_near = other.iri != defined.iri and (other.built_in or other.layer == defined.layer)
         if is_near and label in (other.label.casefold(), other.name):
             raise Conflict(f"There is already a type {defined.label!r}: {other.iri}")
+
+
+def _layer(change: Change, form: Form, default: str) -> Layer:
+    given = form.text("layer")
+    return change.layer(default if given is None else given, form.where)
 
 
 def _label(form: Form) -> str:
@@ -129,10 +137,12 @@ def checked(change: Change, defined: Type) -> Record:
         raise refusal("extends", "A type that has fields cannot be extended.")
     if defined.fields and any(other.extends == defined.iri for other in types):
         raise refusal("fields", "A type that is extended cannot have fields.")
-    if defined.directed and model_class != MG.Relationship:
-        raise refusal("directed", "Only a kind of Relationship has a direction.")
-    if (defined.needs_body or defined.motivation) and kinds.KIND_OF_CLASS[model_class] != kinds.ANNOTATION:
-        raise refusal("extends", "Only a type of annotation has a body or a motivation.")
+    for one in (one for one in types if defined in types.lineage(one)):
+        refusal = Form({}, one.iri if change.sees(one) else defined.iri, ()).refusal
+        if one.directed and model_class != MG.Relationship:
+            raise refusal("directed", "Only a kind of Relationship has a direction.")
+        if (one.needs_body or one.motivation) and kinds.KIND_OF_CLASS[model_class] != kinds.ANNOTATION:
+            raise refusal("extends", "Only a type of annotation has a body or a motivation.")
     if held and (held.extends, held.motivation) != (defined.extends, defined.motivation):
         _refuse_if_used(change, defined)
     change.types = types

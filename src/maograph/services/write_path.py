@@ -120,7 +120,12 @@ class Change:
 
     def stage(self, record: Record, deed: Deed | None, where: str | None = None) -> None:
         """For a normalised record, and a caller who has made its own check of permission."""
-        self.draft.stage(self.layers.of(record).graph, record, deed)
+        graph, located = self.layers.of(record).graph, self.draft.located(record.iri)
+        # An object that moves takes in what the other graph said of its IRI, rather than replace it.
+        if record.kind and located[1:] and located[0][0] != graph:
+            said = [statement for home, other in located if home == graph for statement in other.statements]
+            record = record.with_statements(Statements([*record.statements, *said])).with_stable_blanks()
+        self.draft.stage(graph, record, deed)
         self._where[record.iri.value] = where or ""
 
     def locate_again(self, held: Record) -> bool:
@@ -148,6 +153,7 @@ class Change:
         outlook = Outlook(self.workspace, self.view, self.draft.commit(self.workspace.addresses.base))
         records = [*self.arriving(), *self._unchanged.values()]
         verdict = judging.verdict(records, outlook, self.types)
+        verdict.violations = [found for found in verdict.violations if not self._is_out_of_sight(found)]
         verdict.violations += dependence.exposures(self.draft, self.view, self.layers)
         for record in records:
             refused, doubtful = self.locator.findings(record.iri)
@@ -172,6 +178,22 @@ class Change:
             commit.events = self.draft.events(addresses.agent(self.actor).value)
             self.workspace.graph.commit(commit)
         return verdict.warnings
+
+    def _is_out_of_sight(self, found: Finding) -> bool:
+        """A private object keeps a link to what its writer can no longer read, and can still be edited."""
+        if not (self.unseen.graphs and found.value):
+            return False
+        iri = NamedNode(found.object)
+        had = next(
+            (
+                one
+                for _, held in self.draft.located(iri)
+                for one in held.dependencies()
+                if one.value == found.value
+            ),
+            None,
+        )
+        return bool(had and (PUBLIC, iri) not in self.draft.arriving and self.unseen.classes(had))
 
     def _placed(self, findings: Iterable[Finding]) -> list[Finding]:
         return [replace(finding, where=self._where.get(finding.object) or None) for finding in findings]

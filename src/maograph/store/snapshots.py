@@ -74,9 +74,11 @@ class Snapshots:
                     (stage / DERIVED).rename(path)
         return path
 
-    def holds(self, snapshot: Snapshot, iris: Iterable[NamedNode]) -> bool:
+    def holds(self, snapshot: Snapshot, iris: Iterable[NamedNode], base: str) -> bool:
+        """The store may have moved to `base` since."""
         if snapshot.withdrawn:
             return False
-        subjects = {str(iri).encode() for iri in iris}
+        former = snapshot.iri.removesuffix(f"snapshots/{snapshot.name}")
+        subjects = {str(iri).replace(f"<{base}", f"<{former}").encode() for iri in iris}
         with (self.bag(snapshot) / STATEMENTS).open("rb") as lines:
             return any(line.partition(b" ")[0] in subjects for line in lines)

@@ -128,6 +128,10 @@ class View:
         events = (ledger.event(NamedNode(subject.value), note.value) for subject, _, note in notes)
         return sorted(events, key=lambda event: event.at)
 
+    def last_state(self, iri: NamedNode) -> Record | None:
+        """Of what has been deleted."""
+        return next((event.before for event in reversed(self.events(iri)) if event.before), None)
+
     def claimants(self, statement: Statement, most: int = sys.maxsize) -> list[NamedNode]:
         """The records that say this of something other than an object."""
         claim = ledger.claim(statement)

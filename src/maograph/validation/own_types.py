@@ -38,6 +38,10 @@ def _shapes(defined: Type) -> shacl.Shapes:
 def _findings(records: Sequence[Record], defined: Type) -> Iterator[Finding]:
     places: dict[Term, tuple[Record, str | None]] = {record.iri: (record, None) for record in records}
     for record in records:
+        yield from (
+            _finding(record, key, "This field takes one value.")
+            for key in field_values.repeats(record, defined)
+        )
         places |= {node: (record, key) for node, key in field_values.keys(record, defined).items()}
     for result in shacl.judge((said for record in records for said in record.own), (), _shapes(defined)):
         if result.focus not in places:

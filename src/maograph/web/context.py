@@ -64,12 +64,20 @@ def _limit_body(*, for_import: bool) -> None:
     request.max_content_length = limit * MEGABYTE
 
 
+def _refuse_layer_parameter() -> None:
+    """Passing it over would make public what was meant for a private layer."""
+    if "layer" in request.args:
+        raise BadSetting("Give `layer` in the body here, not in the URL.")
+
+
 def object_document() -> Document:
+    _refuse_layer_parameter()
     return Document("", body(), "", _declared_syntax(), request.mimetype_params.get("charset"))
 
 
 def json_body() -> Any:
     """Plain JSON, not read as RDF."""
+    _refuse_layer_parameter()
     if (
         request.mimetype not in syntaxes.JSON_LD.media_types
         and request.mimetype != "application/merge-patch+json"

@@ -47,9 +47,13 @@ def register(app: Flask) -> None:
 
 def findings_json(findings: Iterable[Finding]) -> list[dict[str, Any]]:
     """`key` is the JSON key for `property`, so that a form can show the message beside its field."""
-    return [
-        {**asdict(found), "key": _JSON_KEY.get(found.property or "", found.property)} for found in findings
-    ]
+    return [{**asdict(found), "key": _key(found.property)} for found in findings]
+
+
+def _key(predicate: str | None) -> str | None:
+    if predicate and workspace().addresses.in_register(predicate):
+        return f"fields.{predicate.rpartition('#')[2]}"
+    return _JSON_KEY.get(predicate or "", predicate)
 
 
 def _refused(error: errors.MaoGraphError) -> Response:

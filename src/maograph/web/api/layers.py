@@ -37,7 +37,7 @@ def create() -> Response:
 @routes.get("/layers/<name>")
 def layer(name: str) -> Response:
     name, media_type = responses.by_suffix(name)
-    found = layer_read.get(workspace(), caller(), name)
+    found = layer_read.get(workspace(), caller(), _iri(name))
     if moment := mementos.moment_asked():
         return mementos.as_gate(objects.former(found.id, moment, media_type), found.id)
     response = responses.described(
@@ -50,14 +50,14 @@ def layer(name: str) -> Response:
 @routes.route("/layers/<name>", methods=["PUT", "PATCH"])
 def revise(name: str) -> Response:
     return _written(
-        layer_write.revise(workspace(), caller(), name, json_body(), responses.expected_versions())
+        layer_write.revise(workspace(), caller(), _iri(name), json_body(), responses.expected_versions())
     )
 
 
 @routes.post("/layers/<name>/publish")
 def publish(name: str) -> Response:
     return _written(
-        layer_write.revise(workspace(), caller(), name, {"public": True}, responses.expected_versions())
+        layer_write.revise(workspace(), caller(), _iri(name), {"public": True}, responses.expected_versions())
     )
 
 
@@ -65,7 +65,7 @@ def publish(name: str) -> Response:
 def delete(name: str) -> Response:
     versions = responses.expected_versions()
     return responses.deleted(
-        layer_write.delete(workspace(), caller(), name, versions, cascade=flag("cascade"))
+        layer_write.delete(workspace(), caller(), _iri(name), versions, cascade=flag("cascade"))
     )
 
 
@@ -79,3 +79,7 @@ def _document(layer: Layer) -> Json:
     rights = {"@id": DCT.rights.value} | ({"@type": "@id"} if looks_like_iri(layer.rights or "") else {})
     context = {**responses.COMMON_TERMS, **_TERMS, "rights": rights}
     return {"@context": context, "id": layer.id, "type": "Layer", **asdict(layer)}
+
+
+def _iri(name: str) -> str:
+    return layer_read.at_path(workspace(), caller(), name)

@@ -32,7 +32,10 @@ def create() -> Response:
 def read(name: str) -> Response:
     """As plain JSON, its definition. As RDF, its shape."""
     name, media_type = responses.by_suffix(name)
-    found, shape = type_read.get(workspace(), caller(), name), type_read.shape(workspace(), caller(), name)
+    found, shape = (
+        type_read.get(workspace(), caller(), _iri(name)),
+        type_read.shape(workspace(), caller(), _iri(name)),
+    )
     if not found.built_in and (moment := mementos.moment_asked()):
         return mementos.as_gate(objects.former(found.id, moment, media_type), found.id)
     media_type = media_type or negotiation.choose([_JSON, *negotiation.RDF_TYPES, negotiation.HTML])
@@ -49,7 +52,7 @@ def read(name: str) -> Response:
 @routes.put("/types/<name>")
 def revise(name: str) -> Response:
     return _definition(
-        type_write.revise(workspace(), caller(), name, json_body(), responses.expected_versions())
+        type_write.revise(workspace(), caller(), _iri(name), json_body(), responses.expected_versions())
     )
 
 
@@ -57,9 +60,13 @@ def revise(name: str) -> Response:
 def delete(name: str) -> Response:
     versions = responses.expected_versions()
     return responses.deleted(
-        type_write.delete(workspace(), caller(), name, versions, cascade=flag("cascade"))
+        type_write.delete(workspace(), caller(), _iri(name), versions, cascade=flag("cascade"))
     )
 
 
 def _definition(defined: Type) -> Response:
     return responses.tagged(responses.as_json(asdict(defined)), defined.version)
+
+
+def _iri(name: str) -> str:
+    return type_read.at_path(workspace(), caller(), name)
