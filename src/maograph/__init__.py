@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from maograph.services.excerpts import Views
     from maograph.services.history_read import Version
     from maograph.services.history_write import Erasure
-    from maograph.services.importing import ImportReport
+    from maograph.services.import_report import ImportReport
     from maograph.services.layer_read import Layer
     from maograph.services.passages import Passage
     from maograph.services.resolving import Resolution

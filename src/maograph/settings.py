@@ -32,12 +32,16 @@ class Settings:
     snapshot_timeout: float = _setting(600.0, "Seconds to put one snapshot in canonical form.")
     snapshot_memory_mb: int = _setting(4096, "Memory that this may use.")
     snapshots_per_user: int = _setting(100, "Snapshots that one user may take. An admin may take more.")
+    harvest_documents: int = _setting(10000, "Documents that one harvest fetches.")
+    harvest_pause: float = _setting(0.05, "Seconds that it waits between requests to one host.")
     page_size: int = _setting(100, "Objects on one page of a collection.")
     service_hosts: tuple[str, ...] = _setting(
         (), "Where `SERVICE` may connect: `host`, `host:port` or endpoint URLs, separated by commas."
     )
     fetch_private_hosts: tuple[str, ...] = _setting(
-        (), "Hosts on a private network from which an admin may register a source over HTTP."
+        (),
+        "Hosts on a private network from which an admin may register a source over HTTP, "
+        "or to which a harvest may follow links.",
     )
 
     @classmethod

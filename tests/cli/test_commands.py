@@ -84,8 +84,8 @@ def test_validate_needs_no_store_and_makes_none(cli, tmp_path):
     ("arguments", "status", "cause"),
     [
         (["import", "nowhere.ttl"], 1, "Cannot read nowhere.ttl"),
-        (["import", ROOT / "example/piano.mei"], 1, "not RDF/XML"),
-        (["import", ROOT / "queries"], 1, "holds no RDF files"),
+        (["import", ROOT / "LICENSE"], 1, "Not valid"),
+        (["import", ROOT / "queries"], 1, "holds no files of annotations"),
         (["import", ROOT / "LICENSE"], 1, "LICENSE, line 1"),
         (["import", ROOT / "example/study.ttl", "--layer", "x"], 1, "no layer 'x'"),
         (["import", ROOT / "example/study.ttl", "--format", "docx"], 2, "turtle"),

@@ -12,7 +12,7 @@ import maograph
 from maograph.cli.main import main
 from maograph.formats import iris, rdf_input
 from maograph.model import mending, naming
-from maograph.services import import_records, importing, library
+from maograph.services import import_records, import_staging, library
 from maograph.services.permissions import REQUIRED_ROLE, Action, Role
 from maograph.settings import Settings, variable
 from tests.support import servers
@@ -61,7 +61,7 @@ def test_the_permissions_table():
 def test_every_question_mend_option_and_public_name_is_documented():
     for question in library.questions().values():
         assert f"| `{question.name}` | {question.title} |" in TEXT["sparql"]
-    for module in (iris, rdf_input, mending, naming, import_records, importing):
+    for module in (iris, rdf_input, mending, naming, import_records, import_staging):
         mends = [
             text
             for name, text in vars(module).items()

@@ -128,6 +128,19 @@ ANSWERS = [
         "selection",
         [("trio-first-statement",), ("trio-first-statement-bars",), ("trio-major-to-minor",)],
     ),
+    (
+        "relationships-by-type",
+        {},
+        "type relationships",
+        [("(none)", "1"), ("contrast", "1"), ("omission", "1")],
+    ),
+    (
+        "derived-from-bar",
+        {"source": "sources/piano.mei", "bar": "2"},
+        "relationship type derivativeSource firstBar",
+        [("chord-omitted", "omission", "song.mei", "1")],
+    ),
+    ("derived-from-bar", {"source": "sources/piano.mei", "bar": "3"}, "relationship", []),
     ("dangling-links", {}, "object missing", [("cadence", "elsewhere")]),
 ]
 

@@ -27,3 +27,8 @@ def sample(relative):
 def tool(name):
     found = shutil.which(name, path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     return found or missing(f"needs {name} on the PATH")
+
+
+def fetched(relative):
+    path = ROOT / ".tools" / relative
+    return path if path.exists() else missing(f"needs {relative}, which .ci/tools fetches")

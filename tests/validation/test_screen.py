@@ -1,5 +1,7 @@
 """The screen may only save pySHACL work. It must never change the verdict."""
 
+import json
+
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyoxigraph import Literal, NamedNode, RdfFormat, parse
@@ -48,7 +50,9 @@ def test_sound_data_gives_no_suspects():
 
 def test_a_constraint_that_it_does_not_know_makes_suspects_even_under_a_negation():
     shapes = f"{bundled.turtle('shapes')} [] sh:targetClass mao:Extract ; sh:not [ sh:minLength 3 ] ."
-    suspects = screen.Screen(shapes).suspects(chain := Statements(statements(HEAD + CHAIN)), [])
+    suspects = screen.Screen(Statements(statements(shapes))).suspects(
+        chain := Statements(statements(HEAD + CHAIN)), []
+    )
     assert [chain.value(suspect, RDF.type).value.rpartition("#")[2] for suspect in suspects] == ["Extract"]
 
 
@@ -61,3 +65,38 @@ def test_a_file_gets_the_same_findings_with_and_without_the_screen(graph, tmp_pa
     monkeypatch.setattr(neighbourhood, "SCREEN_ABOVE", 10**9)
     assert screened == graph.validate(path)
     assert len({violation.object for violation in screened.violations}) == len(BROKEN)
+
+
+FIELDS = [
+    {"name": "voice", "type": "choice", "choices": ["alto", "tenor"], "required": True},
+    {"name": "when", "type": "date"},
+    {"name": "entries", "type": "group", "repeated": True, "fields": [{"name": "bar", "type": "number"}]},
+]
+SOUND = {"voice": "alto", "when": "1850", "entries": [{"bar": 3}]}
+SLIPS = [
+    {"voice": None},
+    {"voice": "bass"},
+    {"when": "soon"},
+    {"key": 1},
+    {"entries": [{"bar": "x"}]},
+    {"entries": [{"beat": 1}]},
+]
+
+
+def test_so_do_the_annotations_of_a_researchers_own_type(graph, tmp_path, monkeypatch):
+    graph.add_type({"label": "Fuga", "fields": FIELDS})
+    values = [SOUND] * 20 + [SOUND | slip for slip in SLIPS]
+    annotations = [
+        {
+            "id": f"https://other.example/{n}",
+            "type": "Fuga",
+            "target": "https://lib.example/a.mei",
+            "fields": fields,
+        }
+        for n, fields in enumerate(values)
+    ]
+    (path := tmp_path / "fugues.json").write_text(json.dumps(annotations))
+    screened = graph.validate(path)
+    monkeypatch.setattr(neighbourhood, "SCREEN_ABOVE", 10**9)
+    assert screened == graph.validate(path)
+    assert len({violation.object for violation in screened.violations}) == len(SLIPS)

@@ -27,6 +27,7 @@ KEYS = {
     "ideas": "materials",
     "annotations": "target",
 }
+OPUS, LINKS = "/rest/collections/{opus}/_annotations", "/rest/collections/all/piano/_annotations"
 EVERYTHING = "SELECT * { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }"
 
 
@@ -52,6 +53,14 @@ def secret(url, shows=True, accept=None, **params):
 
 def write(url, least, *, private=True, shows=False, hidden=404, **request):
     return Probe(url, least, private, shows, hidden, request)
+
+
+def a_link(concept, recording="take", **more):
+    target, body = (
+        {"selector": {"value": "n1-1-1"}},
+        {"source": f"https://lib.example/{recording}", "selector": {"value": "t=1,2"}},
+    )
+    return {"annotation_concept": concept, "target": target, "body": body, **more}
 
 
 class World:
@@ -84,6 +93,9 @@ class World:
         self.foreign = self.keep("https://other.example/kept")
         text = f':kept a mao:Selection ; rdfs:label "{MARKER}" ; frbr:part <{SCORE}#lost> . <{SCORE}> rdfs:comment "{MARKER}" .'
         site.send(f"/import?layer={self.layer}", HEAD + text, user="writer").raise_for_status()
+        site.post(
+            f"/import?layer={self.layer}&source=piano", a_link("note-tframe", MARKER, id=7), "writer"
+        ).raise_for_status()
         self.snapshot = self.new_snapshot()
 
     def keep(self, iri):
@@ -130,6 +142,11 @@ class World:
 
     def new_snapshot(self):
         return self.keep(self.site.create("/snapshots/", {"layers": [self.layer]}, user="reader")["id"])
+
+    def new_link(self, model):
+        return self.site.put(f"{LINKS}/", a_link(model, annotation_model=model), "owner").json()[
+            "annotation_id"
+        ]
 
     def new_token(self):
         with MaoGraph(self.site.data) as graph:
@@ -253,7 +270,10 @@ PROBES = {
     ],
     ("/export", "get"): lambda w: [
         read("/export"),
-        read("/export", source=SCORE),
+        *(
+            read("/export", source=SCORE, format=name)
+            for name in ("nquads", "mei", "dezrann", "csv", "collabscore", "tei", "iiif")
+        ),
         secret("/export", layer=w.layer),
         read("/export", False, layer="main"),
     ],
@@ -341,6 +361,54 @@ PROBES = {
         secret(f"{w.snapshot}/archive"),
         read(w.site.create("/snapshots/", {}, user="root")["archive"], False),
     ],
+    (f"{OPUS}/", "put"): lambda w: [
+        write(f"{LINKS}/", "stranger", private=False, json=a_link("note-tframe"))
+    ],
+    **{
+        (f"{OPUS}/{path}/", "get"): lambda w, path=path, shows=shows: [
+            read(f"{LINKS}/{path.format(model='time-frame', concept='note-tframe')}/", shows)
+        ]
+        for path, shows in {
+            "_stats": False,
+            "{model}/_stats": False,
+            "_all": True,
+            "{model}/_all": True,
+            "{model}/{concept}/_all": True,
+        }.items()
+    },
+    (f"{OPUS}/{{number}}/", "get"): lambda w: [secret(f"{LINKS}/7/")],
+    (f"{OPUS}/{{number}}/", "delete"): lambda w: [
+        write(f"{LINKS}/{w.new_link('own')}/", "owner", private=False)
+    ],
+    **{
+        (f"{OPUS}/{path}/_all/", "delete"): lambda w, path=path: [
+            w.new_link("own")
+            and write(f"{LINKS}/{path.format(model='own', concept='own')}/_all/", "owner", private=False)
+        ]
+        for path in ("{model}", "{model}/{concept}")
+    },
+    ("/iiif/{name}/manifest", "get"): lambda w: [read("/iiif/piano/manifest", False)],
+    ("/iiif/{name}/page/{number}", "get"): lambda w: [read("/iiif/piano/page/1")],
+    **{
+        (f"/mirror/{path}", "get"): lambda w, path=path: [
+            read(
+                "/mirror/"
+                + path.format(
+                    collection="annotations", score="piano", name=w.public["observation"].rpartition("/")[2]
+                ),
+                False,
+            )
+        ]
+        for path in (
+            "",
+            "{collection}/",
+            "{collection}/{name}",
+            "bith.ttl",
+            "mei-friend/",
+            "mei-friend/{score}/",
+            "mei-friend/{score}/{name}",
+        )
+    },
     ("/tokens/", "get"): lambda w: [write("/tokens/", "stranger", private=False)],
     ("/tokens/{name}", "delete"): lambda w: [
         Probe(f"/tokens/{w.new_token()}", "root", hidden=404, private=None)
@@ -399,6 +467,13 @@ def test_work_in_private_changes_no_byte_of_what_others_read(site, user):
     paths = [
         *(f"/{name}/" for name in (*KEYS, "layers", "types", "snapshots", "sources")),
         *(f"/queries/{name}" for name in library.questions()),
+        *(
+            f"{LINKS}/_stats/",
+            "/iiif/piano/page/1",
+            "/mirror/bith.ttl",
+            "/mirror/annotations/",
+            "/export?format=tei",
+        ),
         *(
             "/",
             "/export",

@@ -2,6 +2,7 @@
 
 import io
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
@@ -13,6 +14,7 @@ from maograph.api.evidence import EvidenceMethods
 from maograph.api.objects import MaoObject, from_shown
 from maograph.api.opened import FileOrUrl, Linkable, as_plain, encoded, iri_of, optional
 from maograph.api.scholarship import ScholarshipMethods
+from maograph.exchange import formats
 from maograph.formats import syntaxes
 from maograph.formats.rdf_input import Document
 from maograph.model.actors import Token
@@ -22,8 +24,10 @@ from maograph.model.kinds import BY_COLLECTION, Kind
 from maograph.services import (
     accounts,
     backups,
+    collecting,
     exporting,
     files,
+    harvest,
     importing,
     library,
     object_read,
@@ -35,7 +39,7 @@ from maograph.services import (
 )
 from maograph.services import base_url as base_urls
 from maograph.services.backups import Restoration
-from maograph.services.importing import ImportReport
+from maograph.services.import_report import ImportReport
 from maograph.services.passages import Passage
 from maograph.services.validating import ValidationReport
 from maograph.settings import Settings, data_folder
@@ -175,17 +179,26 @@ class MaoGraph(EvidenceMethods, ScholarshipMethods):
         format: str | None = None,
         encoding: str | None = None,
         base: str | None = None,
+        source: Linkable | Sequence[Linkable] = (),
         layer: Linkable | None = None,
+        same_host: bool = False,
         skip_invalid: bool = False,
         dry_run: bool = False,
     ) -> ImportReport:
         """Files, folders or URLs, as `maograph import` takes them."""
-        found = files.collect(places, self._settings, format=format, encoding=encoding, base=base)
+        following = collecting.Following(
+            lambda url: self._call(harvest.documents, self._actor, url), same_host
+        )
+        found = collecting.collect(
+            places, self._settings, format=format, encoding=encoding, base=base, following=following
+        )
         report = self._call(
             importing.import_documents,
             self._actor,
             found.documents,
             layer=optional(layer),
+            sources=_sources(source),
+            crawls=found.crawls,
             skip_invalid=skip_invalid,
             dry_run=dry_run,
         )
@@ -198,13 +211,18 @@ class MaoGraph(EvidenceMethods, ScholarshipMethods):
         format: str | None = None,
         encoding: str | None = None,
         base: str | None = None,
+        source: Linkable | Sequence[Linkable] = (),
     ) -> ValidationReport:
         """The files, or with none the whole store."""
         if not places:
             return self._call(validating.validate_store, self._actor)
-        found = files.collect(places, self._settings, format=format, encoding=encoding, base=base)
+        found = collecting.collect(places, self._settings, format=format, encoding=encoding, base=base)
         report = self._call(
-            validating.validate_documents, self._actor, found.documents, self._settings.max_import_mb
+            validating.validate_documents,
+            self._actor,
+            found.documents,
+            self._settings.max_import_mb,
+            _sources(source),
         )
         report.left_out += found.left_out
         return report
@@ -215,14 +233,27 @@ class MaoGraph(EvidenceMethods, ScholarshipMethods):
         *,
         format: str | None = None,
         layer: Linkable | None = None,
-        source: str | None = None,
+        source: Linkable | None = None,
+        type: Linkable | None = None,
     ) -> str:
-        """Returns the text, and writes it to any `path`. N-Quads, unless its suffix or `format` differs."""
-        syntax = syntaxes.for_output(format, os.fspath(path) if path else None)
-        content = self._call(exporting.export, self._actor, syntax, layer=optional(layer), source=source)
+        """Returns the text, and writes it to any `path`. N-Quads, unless its suffix or `format` differs.
+
+        What a format cannot hold is told by a `UserWarning`.
+        """
+        name = formats.for_output(format, os.fspath(path) if path else None).name
+        written = self._call(
+            exporting.export,
+            self._actor,
+            name,
+            layer=optional(layer),
+            source=optional(source),
+            type=optional(type),
+        )
         if path:
-            files.save(Path(path), content)
-        return content.decode()
+            files.save(Path(path), written.content)
+        for what in written.left_out:
+            warnings.warn(f"Left out: {what}", stacklevel=2)
+        return written.content.decode()
 
     def to_rdflib(self) -> rdflib.Graph:
         """A copy of the whole graph."""
@@ -273,6 +304,10 @@ def _kind(collection: str) -> Kind:
     if collection not in BY_COLLECTION:
         raise BadSetting(f"There is no collection {collection!r}. There are: {', '.join(BY_COLLECTION)}.")
     return BY_COLLECTION[collection]
+
+
+def _sources(given: Linkable | Sequence[Linkable]) -> list[str]:
+    return [iri_of(one) for one in (given if isinstance(given, list | tuple) else [given])]
 
 
 def _versions(target: Linkable) -> list[str] | None:

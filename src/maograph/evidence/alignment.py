@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
 from maograph.evidence.score import Bar, Score
+from maograph.evidence.stretches import halves, within
 from maograph.model.errors import Unreadable
 from maograph.model.sources import BarTimes
 from maograph.model.spans import Bars, Time
@@ -44,9 +45,9 @@ class _Route:
         whole, share = int(self._numbers[row]), self._numbers[row] % 1
         is_final_barline = whole not in self._by_number and row == len(self._numbers) - 1 and not share
         if is_final_barline and (last := self._by_number.get(whole - 1)):
-            return self._halves(last[-1])[-1].position + 1
+            return halves(self._score, last[-1])[-1].position + 1
         bars, before = self._named(row), self.places[-1] if self.places else 0
-        places = [self._within(bar, (whole - bar.number + share) / bar.count) for bar in bars]
+        places = [within(self._score, bar, (whole - bar.number + share) / bar.count) for bar in bars]
         onward = next((n for n, place in enumerate(places) if place > before), 0)
         was_in = self._score.bar(min(int(before), len(self._score.bars))).ending if before else None
         if bars[onward].ending not in (None, was_in):
@@ -84,20 +85,6 @@ class _Route:
                 return passes % len(bars)
         return min(passes, len(bars) - 1)
 
-    def _halves(self, bar: Bar) -> list[Bar]:
-        halves = [bar]
-        while halves[-1].position < len(self._score.bars) and self._score.bar(halves[-1].position + 1).onset:
-            halves.append(self._score.bar(halves[-1].position + 1))
-        return halves
-
-    def _within(self, bar: Bar, share: float) -> float:
-        """A table counts a short bar as if it were full: a pickup starts late, a last bar ends early."""
-        time = share * float(max(bar.length, bar.meter.length))
-        if bar.position == 1 or self._score.bar(bar.position - 1).movement != bar.movement:
-            time -= max(float(bar.meter.length) - sum(float(half.length) for half in self._halves(bar)), 0)
-        half = [half for half in self._halves(bar) if half.onset <= max(time, 0) + 1e-6][-1]
-        return half.position + min(max(time - float(half.onset), 0) / float(half.length), 1)
-
 
 class Alignment:
     """Between rows, time is taken to run evenly. A repeated bar has a segment for each time it is played."""
@@ -129,7 +116,9 @@ class Alignment:
                 onward = int(place) + 1
             if place <= len(self._score.bars):
                 yield from self._bar_by_bar((start, end), place, onward)
-        if places[-1] == int(places[-1]) <= len(self._score.bars) and steps[-1] > 0:
+        # Links state the end of their last bar. A table's last row may only start one.
+        is_open = not self._table.is_from_links and steps[-1] > 0
+        if is_open and places[-1] == int(places[-1]) <= len(self._score.bars):
             last = (times[-1] - times[-2]) / steps[-1] if steps[-1] <= 1.001 or is_sparse else pace
             onward = min(
                 bisect_right(self._barlines, self._printed(places[-1]) + 0.999), len(self._score.bars)

@@ -3,12 +3,12 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from maograph.evidence import facsimile, recognition, xml
 from maograph.evidence.alignment import Alignment
 from maograph.evidence.mei_reader import Reading
-from maograph.evidence.score import Score
+from maograph.evidence.score import Score, Zone
 from maograph.model.errors import Unreadable
 from maograph.model.sources import Page, Source
 
@@ -95,8 +95,12 @@ class Catalogue:
         self._by_address = {url: source for source in self.sources.values() for url in self.addresses(source)}
         self._by_address |= self.sources
         self._pages: dict[str, list[tuple[Source, Page]]] = {}
+        self._scans: dict[str, list[Source]] = {}
+        for image in sorted(self.sources.values(), key=lambda s: s.bar_zones.rows[:1] if s.bar_zones else []):
+            if image.bar_zones:
+                self._scans.setdefault(image.bar_zones.score, []).append(image)
         for source in self.sources.values():
-            for page in source.pages:
+            for page in self.pages_of(source):
                 for iri in page.iris:
                     self._pages.setdefault(self.canonical(iri), []).append((source, page))
         self._alignments: dict[str, Alignment | None] = {}
@@ -111,7 +115,7 @@ class Catalogue:
         return f"{self.base}sources/{source.name}.mei" if source.mei else None
 
     def alignment_url(self, source: Source) -> str | None:
-        is_aligned = source.bar_times or (source.kind == "score" and source.pages)
+        is_aligned = source.bar_times or source.bar_zones or (source.kind == "score" and source.pages)
         return f"{self.base}sources/{source.name}/alignment" if is_aligned else None
 
     def addresses(self, source: Source) -> set[str]:
@@ -127,6 +131,25 @@ class Catalogue:
     def pages(self, iri: str) -> list[tuple[Source, Page]]:
         """The scores and manifests that have this image, canvas or recording."""
         return self._pages.get(iri, [])
+
+    def pages_of(self, source: Source) -> list[Page]:
+        """Its own, and for a score the images that links tie to its bars."""
+        own = {self.canonical(page.image or "") for page in source.pages}
+        scans = (scan for scan in self._scans.get(source.iri, ()) if scan.iri not in own)
+        return [
+            *source.pages,
+            *(Page(image=s.iri, width=s.width, height=s.height, iiif=s.iiif) for s in scans),
+        ]
+
+    def zoned(self, source: Source) -> Score:
+        """A score with the zones of those images too."""
+        score, images = self.shelf.indexed(source).score, self.pages_of(source)[len(source.pages) :]
+        linked = [
+            Zone(scan.iri, left, top, right, bottom, position, None)
+            for scan in (self.sources[page.image or ""] for page in images)
+            for position, left, top, right, bottom in (scan.bar_zones.rows if scan.bar_zones else ())
+        ]
+        return replace(score, zones=[*score.zones, *linked]) if linked else score
 
     def canvas(self, iri: str) -> Page | None:
         return next((page for _, page in self.pages(iri) if page.canvas == iri), None)
@@ -177,7 +200,7 @@ class Catalogue:
         """The IRIs of all sources whose references may be placed differently because of this one."""
         tied = self.addresses(source)
         for _ in range(2):
-            pages = [*source.pages, *(page for iri in tied for _, page in self.pages(iri))]
+            pages = [*self.pages_of(source), *(page for iri in tied for _, page in self.pages(iri))]
             tied |= {iri for page in pages for iri in page.iris}
             tied |= {recording.iri for recording in self.recordings(source.iri)}
             tied |= {url for iri in tied if (other := self.find(iri)) for url in self.addresses(other)}

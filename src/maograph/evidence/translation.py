@@ -57,7 +57,7 @@ def _bars_in(catalogue: Catalogue, region: Region) -> list[Span]:
     found: list[Span] = []
     for source, page in catalogue.pages(region.source):
         if source.kind == "score" and page.image:
-            score = catalogue.shelf.indexed(source).score
+            score = catalogue.zoned(source)
             size = (page.width, page.height) if page.width and page.height else None
             zones = facsimile.covered(
                 score, _rescaled(replace(region, source=page.image), catalogue.size(region.source), size)
@@ -87,7 +87,7 @@ def from_the_score(catalogue: Catalogue, spans: Iterable[Span]) -> list[Span]:
     for span in spans:
         if (source := catalogue.find(span.source)) is None or source.kind != "score":
             continue
-        score = catalogue.shelf.indexed(source).score
+        score = catalogue.zoned(source)
         times: list[Time] = []
         if isinstance(span, Bars):
             regions = facsimile.regions(score, [span])

@@ -1,6 +1,7 @@
 """Prepares JSON for the JSON-LD parser, which by itself would drop what it does not understand."""
 
 import json
+import math
 from typing import Any
 
 from maograph.formats.context import DEFAULT_TERMS, known_context
@@ -19,10 +20,19 @@ _KEYWORDS = frozenset(
 _TEXT_OR_LINK = ("body", "cites", "relation", "creator", "originalCreator", "generator", "rights", "layer")
 
 
-def load(text: str, max_nesting: int) -> Any:
+def load(text: str, max_nesting: int, *, lenient: bool = False) -> Any:
+    """If `lenient`, NaN and the infinities, which Python programs write into JSON, are read as null."""
     try:
-        document = json.loads(text, object_pairs_hook=_without_repeats, parse_constant=_refuse_constant)
+        if lenient:
+            document = json.loads(
+                text, parse_constant=_finite, parse_float=_finite, object_pairs_hook=_without_repeats
+            )
+            json.dumps(document, ensure_ascii=False).encode()
+        else:
+            document = json.loads(text, object_pairs_hook=_without_repeats, parse_constant=_refuse_constant)
     except json.JSONDecodeError as error:
+        if text.strip() and (error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")):
+            raise Unreadable(f"line {error.lineno}: Not valid JSON: the file is cut off.") from None
         raise Unreadable(f"line {error.lineno}, column {error.colno}: Not valid JSON: {error.msg}.") from None
     except RecursionError:
         raise _too_deep(max_nesting) from None
@@ -47,6 +57,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if members.setdefault(key, value) != value:
             raise Unreadable(f"The key {key!r} stands twice in one JSON object, so a value would be lost.")
     return members
+
+
+def _finite(text: str) -> float | None:
+    return number if math.isfinite(number := float(text)) else None
 
 
 def _refuse_constant(name: str) -> None:

@@ -37,6 +37,10 @@ class Document:
     encoding: str | None = None
     # Found in a folder rather than named, so it may well be something other than RDF.
     incidental: bool = False
+    # The name of the field's own format that it is said to be in.
+    format: str | None = None
+    # The URL whose links led to it.
+    harvest: str | None = None
 
 
 @dataclass(frozen=True)

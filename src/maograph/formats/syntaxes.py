@@ -64,11 +64,6 @@ def by_suffix(file_name: str) -> Syntax | None:
     return next((syntax for syntax in SYNTAXES if suffix in syntax.suffixes), None)
 
 
-def for_output(name: str | None, file_name: str | None) -> Syntax:
-    """N-Quads, the archive format, unless a name or the file's suffix says otherwise."""
-    return named(name) if name else by_suffix(file_name or "") or N_QUADS
-
-
 def detect(text: str, file_name: str) -> Syntax:
     """The content decides between JSON, XML and the Turtle family, since files are often misnamed."""
     if _JSON_START.match(text):

@@ -2,12 +2,14 @@
 
 import csv
 import io
+import re
 from dataclasses import dataclass
 
 from pyoxigraph import BlankNode, Literal, QueryBoolean, QueryResultsFormat, parse_query_results
 
 from maograph.model.vocabulary import XSD
 
+_FORMULA = re.compile(r"'*(?:\s*[=+@-]|[\t\r])")
 _NUMBERS = (XSD.integer, XSD.decimal, XSD.double, XSD.float)
 
 
@@ -37,16 +39,24 @@ def spreadsheet_csv(table: Table) -> bytes:
     output = io.StringIO()
     writer = csv.writer(output)
     writer.writerow(table.columns)
-    writer.writerows([_harmless(cell) for cell in row] for row in table.rows)
+    writer.writerows([_for_a_spreadsheet(cell) for cell in row] for row in table.rows)
     return output.getvalue().encode()
 
 
-def _harmless(cell: object) -> str:
+def _for_a_spreadsheet(cell: object) -> str:
     text = cell_text(cell)
     if isinstance(cell, Literal) and cell.datatype in _NUMBERS and _is_number(text):
         return text
-    formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
-    return "'" + text if formula else text
+    return harmless(text)
+
+
+def harmless(text: str) -> str:
+    """Text that already has such an apostrophe gets another, so that `as_typed` can undo this."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def as_typed(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
 def _is_number(text: str) -> bool:

@@ -26,6 +26,8 @@ class Imported:
     file: str
     # Of what the file said, which may since have been added to.
     fingerprint: str
+    # The URL whose links led to the file, if any did.
+    harvest: str | None = None
 
 
 @dataclass(frozen=True)

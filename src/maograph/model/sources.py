@@ -37,6 +37,17 @@ class BarTimes:
     score: str
     movement: int | None
     rows: list[BarTime]
+    # Worked out from links between bars and times, and so kept in step with those.
+    is_from_links: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class BarZones:
+    """Where on an image each bar stands, by links rather than by the score's own zones."""
+
+    score: str
+    # A bar's position, and the left, top, right and bottom of its box.
+    rows: list[tuple[int, float, float, float, float]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +71,7 @@ class Source:
     iiif: int | None = None
     pages: list[Page] = field(default_factory=list)
     bar_times: BarTimes | None = None
+    bar_zones: BarZones | None = None
 
     def stored(self) -> str:
         return json.dumps(asdict(self), ensure_ascii=False)
@@ -70,4 +82,6 @@ class Source:
         facts["pages"] = [Page(**page) for page in facts["pages"]]
         if table := facts["bar_times"]:
             facts["bar_times"] = BarTimes(**{**table, "rows": [tuple(row) for row in table["rows"]]})
+        if zones := facts.get("bar_zones"):
+            facts["bar_zones"] = BarZones(score=zones["score"], rows=[tuple(row) for row in zones["rows"]])
         return cls(**facts)

@@ -31,6 +31,12 @@ _ONLY_FOR = {"choices": "choice", "min": "number", "max": "number", "fields": "g
 _SPELLINGS = {re.sub(r"\W", "", name): name for name in FIELD_TYPES}
 
 
+def field_name(given: str) -> str:
+    """The nearest name that a field may have."""
+    name = "".join(letter if _NAME.fullmatch(f"a{letter}") else "_" for letter in given.strip())[:63]
+    return name if _NAME.fullmatch(name) and not name.startswith("-") else f"f{name}"
+
+
 def fields(form: Form) -> tuple[Field, ...]:
     found = _fields(form, "fields", 0)
     if _count(found) > MOST_FIELDS:

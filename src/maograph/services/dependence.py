@@ -41,7 +41,7 @@ def dependants(draft: Draft, view: View, iri: NamedNode) -> list[Record]:
 def check_deletions(draft: Draft, view: View, unseen: View) -> None:
     needed = {iri: record.iri for record in draft.arriving.values() for iri in record.dependencies()}
     touched = draft.touched() if draft.deleted else set()
-    for iri in sorted(draft.deleted, key=str):
+    for iri in sorted(draft.deleted - draft.may_dangle, key=str):
         referrers = [r.iri for graph, r in referring(draft, view, iri) if (graph, r.iri) not in touched]
         referrers += [needed[iri]] if iri in needed else []
         if referrers:

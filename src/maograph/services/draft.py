@@ -24,6 +24,8 @@ class Draft:
         self.deleted: set[NamedNode] = set()
         # Deleted before, and now to answer so only to the readers of another graph.
         self.reburied: list[Place] = []
+        # Deleted where they were published, so that links to them may be left as they are there.
+        self.may_dangle: set[NamedNode] = set()
         # Whose history is to be erased.
         self.forgotten: dict[NamedNode, None] = {}
         self._refreshed: list[tuple[NamedNode, Record, Record]] = []

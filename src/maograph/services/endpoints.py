@@ -3,16 +3,24 @@
 import http.client
 import math
 import re
+import time
+from collections.abc import Iterator
 
+from pyoxigraph import Literal, NamedNode
 from SPARQLWrapper import JSON, POST, TURTLE, SPARQLWrapper
 from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException
 
 from maograph.formats import tables
-from maograph.model.errors import BadSetting, EndpointFailed
-from maograph.model.vocabulary import PREFIXES
+from maograph.model import kinds
+from maograph.model.errors import BadSetting, EndpointFailed, TooLarge
+from maograph.model.vocabulary import MAO, OLDER_MAO_NAMESPACES, PREFIXES
+from maograph.services import progress
 from maograph.services.sparql_query import RESULTS_JSON
-from maograph.settings import Settings
+from maograph.settings import Settings, variable
 from maograph.store.sparql.jobs import Answer
+
+_NEXT = "SELECT DISTINCT ?s WHERE {{ {} FILTER(STR(?s) > {}) }} ORDER BY STR(?s) LIMIT 5000"
+_AT_ONCE, _DEEPEST, _TRIES = 50, 12, 6
 
 
 def query(url: str, text: str, settings: Settings) -> Answer:
@@ -39,6 +47,64 @@ def query(url: str, text: str, settings: Settings) -> Answer:
     except SyntaxError:
         raise EndpointFailed(f"{url} answered with {media_type} that is not whole SPARQL results.") from None
     return Answer(RESULTS_JSON, content)
+
+
+def objects(url: str, settings: Settings) -> Iterator[bytes]:
+    """Every object with an IRI, and its blank nodes, bodies and authors' names. As Turtle, in parts."""
+    classes = " ".join(f"<{spelling}>" for known in kinds.KIND_OF_CLASS for spelling in _spellings(known))
+    for scope in ("{}", "GRAPH ?g {{ {} }}"):
+        listing = scope.format(f"VALUES ?class {{ {classes} }} ?s a ?class FILTER isIRI(?s)")
+        iris: list[str] = []
+        # By the last IRI rather than by OFFSET, which some endpoints cap as they do results.
+        while rows := tables.read(
+            _politely(url, _NEXT.format(listing, Literal(iris[-1] if iris else "")), settings)
+        ).rows:
+            if iris and tables.cell_text(rows[-1][0]) == iris[-1]:
+                raise EndpointFailed(f"{url} gives the same results again, whatever is asked.")
+            iris += (tables.cell_text(row[0]) for row in rows)
+            if len(iris) > settings.harvest_documents * _AT_ONCE:
+                raise TooLarge(
+                    f"{url} has more objects than a harvest takes "
+                    f"({variable('harvest_documents')} times {_AT_ONCE})."
+                )
+        for start in progress.track("Fetching", range(0, len(iris), _AT_ONCE)):
+            values = " ".join(f"<{iri}>" for iri in iris[start : start + _AT_ONCE])
+            yield _politely(url, _described(values, scope), settings)
+        if iris:
+            return
+
+
+def _spellings(known: object) -> list[str]:
+    assert isinstance(known, NamedNode)
+    name = known.value.rpartition("#")[2]
+    return [
+        known.value,
+        *(space + name for space in (MAO.iri, *OLDER_MAO_NAMESPACES) if name != "Annotation"),
+    ]
+
+
+def _described(values: str, scope: str) -> str:
+    """SPARQL has no way to ask for all that hangs from a node, and what DESCRIBE gives differs by engine."""
+    branches, path, node = ["{ %s ?s ?p ?o BIND(?s AS ?node) }"], "", "?s"
+    for depth in range(_DEEPEST):
+        is_part = f"isBlank(?o{depth})" + ("" if depth else " || ?p0 IN (oa:hasBody, dct:creator, frbr:part)")
+        path += f"{node} ?p{depth} ?o{depth} FILTER({is_part}) "
+        node = f"?o{depth}"
+        branches.append(f"{{ %s {path} {node} ?p ?o BIND({node} AS ?node) }}")
+    where = " UNION ".join(branch.replace("%s", f"VALUES ?s {{ {values} }}") for branch in branches)
+    return f"CONSTRUCT {{ ?node ?p ?o }} WHERE {{ {scope.format(where)} }}"
+
+
+def _politely(url: str, text: str, settings: Settings) -> bytes:
+    for attempt in range(_TRIES):
+        time.sleep(settings.harvest_pause)
+        try:
+            return query(url, text, settings).content
+        except EndpointFailed as failure:
+            if attempt == _TRIES - 1 or not re.search(r"HTTP Error (429|503)", str(failure)):
+                raise
+            time.sleep(2**attempt)
+    raise AssertionError("unreachable")
 
 
 def _with_prefixes(text: str) -> str:

@@ -4,16 +4,21 @@ import http.client
 import ipaddress
 import socket
 import time
+import urllib.error
 import urllib.request
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from email.utils import parsedate_to_datetime
+from importlib.metadata import version
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, urlsplit
 
 from maograph.model.errors import EndpointFailed, Forbidden, TooLarge
 from maograph.services.source_intake import Offer
 from maograph.settings import MEGABYTE, Settings
 
 _LONGEST = 20 * 60
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
 def offer(url: str, settings: Settings, *, guarded: bool = False) -> Offer:
@@ -28,13 +33,44 @@ def offer(url: str, settings: Settings, *, guarded: bool = False) -> Offer:
     return Offer(name=url, content=content, url=url)
 
 
+@dataclass(frozen=True)
+class Fetched:
+    content: bytes
+    # After any redirects.
+    url: str
+    charset: str | None
+
+
+class Refused(EndpointFailed):
+    """With no `status`, the server could not be reached."""
+
+    def __init__(self, message: str, status: int | None = None, retry_after: float | None = None) -> None:
+        super().__init__(message)
+        self.status, self.retry_after = status, retry_after
+
+
 def fetch(url: str, settings: Settings, *, accept: str = "*/*", guarded: bool = False) -> tuple[bytes, str]:
-    """The content, and the URL that it was found at after any redirects."""
-    opener = _opener(settings.fetch_private_hosts if guarded else None)
+    """The content, and the URL that it was found at."""
+    fetched = get(url, settings, accept, settings.fetch_private_hosts if guarded else None, lambda _: True)
+    assert fetched is not None
+    return fetched.content, fetched.url
+
+
+def get(
+    url: str,
+    settings: Settings,
+    accept: str,
+    private_hosts: Collection[str] | None,
+    is_wanted: Callable[[str], bool],
+) -> Fetched | None:
+    """None, unread, for a media type that is not wanted. Without `private_hosts`, any host will do."""
     content, deadline = bytearray(), time.monotonic() + _LONGEST
     try:
-        request = urllib.request.Request(quote(url, safe="%/:?#[]@!$&'()*+,;="), headers={"Accept": accept})
-        with opener.open(request, timeout=settings.query_timeout) as response:
+        headers = {"Accept": accept, "User-Agent": f"maograph/{version('maograph')}"}
+        request = urllib.request.Request(quote(url, safe="%/:?#[]@!$&'()*+,;="), headers=headers)
+        with _opener(private_hosts).open(request, timeout=settings.query_timeout) as response:
+            if not is_wanted(response.headers.get_content_type()):
+                return None
             while chunk := response.read1(MEGABYTE):
                 content += chunk
                 if len(content) > settings.max_import_mb * MEGABYTE:
@@ -45,9 +81,35 @@ def fetch(url: str, settings: Settings, *, accept: str = "*/*", guarded: bool = 
                     raise TimeoutError("it is taking too long")
             if response.length:
                 raise EndpointFailed(f"Cannot fetch {url}: the answer was cut off.")
-            return bytes(content), response.url
+            return Fetched(bytes(content), response.url, response.headers.get_content_charset())
+    except urllib.error.HTTPError as error:
+        with error:
+            raise Refused(
+                f"Cannot fetch {url}: {error.reason}.", error.code, _seconds(error.headers["Retry-After"])
+            ) from None
     except (OSError, ValueError, http.client.HTTPException) as error:
-        raise EndpointFailed(f"Cannot fetch {url}: {getattr(error, 'reason', error)}.") from None
+        raise Refused(f"Cannot fetch {url}: {getattr(error, 'reason', error)}.") from None
+
+
+def _seconds(retry_after: str | None) -> float | None:
+    try:
+        if (retry_after or "").strip().isdecimal():
+            return float(retry_after or 0)
+        return max(parsedate_to_datetime(retry_after or "").timestamp() - time.time(), 0)
+    except ValueError:
+        return None
+
+
+def allowed_from(start: str, settings: Settings) -> Collection[str] | None:
+    """The private hosts that links may lead to: that of the URL typed, and those that are listed.
+
+    A proxy, where there is one, decides for itself.
+    """
+    parts = urlsplit(start)
+    if parts.scheme in urllib.request.getproxies() and not urllib.request.proxy_bypass(parts.netloc):
+        return None
+    own = _LOOPBACK if parts.hostname in _LOOPBACK else [parts.hostname or ""]
+    return (*own, *settings.fetch_private_hosts)
 
 
 def _opener(private_hosts: Collection[str] | None) -> urllib.request.OpenerDirector:

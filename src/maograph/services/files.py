@@ -1,62 +1,18 @@
-"""Finds and reads the files, folders and URLs that a person names. Runs with that person's own access."""
+"""Reads and writes the files that a person names. Runs with that person's own access."""
 
 import gzip
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 from maograph import decoding
-from maograph.formats import json_input, syntaxes
-from maograph.formats.rdf_input import Document
-from maograph.model.errors import BadSetting, NotFound, TooLarge, Unreadable, in_file
+from maograph.formats import json_input
+from maograph.model.errors import BadSetting, TooLarge, Unreadable, in_file
 from maograph.services import fetching
-from maograph.services.object_read import as_iri
 from maograph.services.source_intake import Offer
 from maograph.settings import MEGABYTE, Settings
-
-_ACCEPT = ", ".join(syntax.media_type for syntax in syntaxes.SYNTAXES)
-
-
-@dataclass
-class Collected:
-    documents: list[Document] = field(default_factory=list)
-    left_out: list[str] = field(default_factory=list)
-
-
-def collect(
-    places: Iterable[str | os.PathLike[str]],
-    settings: Settings,
-    *,
-    format: str | None = None,
-    encoding: str | None = None,
-    base: str | None = None,
-) -> Collected:
-    """`base` is where the named file or folder was published."""
-    syntax = syntaxes.named(format) if format else None
-    base = as_iri(base).value if base else None
-    found = Collected()
-    for place in map(os.fsdecode, places):
-        if place.startswith(("http://", "https://")):
-            content, url = fetching.fetch(place, settings, accept=_ACCEPT)
-            found.documents.append(Document(place, content, base or url, syntax, encoding))
-            continue
-        top, before = Path(place).expanduser(), len(found.documents)
-        for path in _walk(top) if top.is_dir() else [top]:
-            if path != top and not syntaxes.by_suffix(path.name):
-                found.left_out.append(f"{path}: Its name does not end like that of an RDF file.")
-                continue
-            name = os.fsencode(path).decode(errors="replace")
-            content = read(path, settings)
-            found.documents.append(
-                Document(name, content, _base(path, top, base), syntax, encoding, path != top)
-            )
-        if len(found.documents) == before:
-            raise NotFound(f"{top} holds no RDF files.")
-    return found
 
 
 def save(path: Path, content: bytes) -> None:
@@ -81,7 +37,7 @@ def save_in_parts(path: Path, parts: Iterable[bytes]) -> None:
         raise BadSetting(f"Cannot write {path}: {error.strerror}.") from None
 
 
-def _walk(top: Path) -> Iterator[Path]:
+def walk(top: Path) -> Iterator[Path]:
     """Hidden files and folders are the system's (.git, ._copy.ttl), not the user's."""
 
     def refuse(error: OSError) -> None:
@@ -92,15 +48,6 @@ def _walk(top: Path) -> Iterator[Path]:
         seen.add(Path(folder).resolve())
         folders[:] = sorted(f for f in folders if f[0] != "." and Path(folder, f).resolve() not in seen)
         yield from (Path(folder, name) for name in sorted(names) if name[0] != ".")
-
-
-def _base(path: Path, top: Path, published: str | None) -> str:
-    if published is None:
-        return Path(os.path.abspath(path)).as_uri().removesuffix(".gz")  # noqa: PTH100
-    if path == top and not published.endswith("/"):
-        return published
-    relative = path.name if path == top else path.relative_to(top).as_posix()
-    return published.rstrip("/") + "/" + quote(os.fsencode(relative.removesuffix(".gz")))
 
 
 def read(path: Path, settings: Settings) -> bytes:
@@ -130,7 +77,7 @@ def offers(places: Iterable[str | os.PathLike[str]], settings: Settings, *, copy
             found.append(fetching.offer(place, settings) if copy else Offer(name=place, url=place))
             continue
         top = Path(place).expanduser()
-        for path in _walk(top) if top.is_dir() else [top]:
+        for path in walk(top) if top.is_dir() else [top]:
             name = os.fsencode(path).decode(errors="replace")
             found.append(Offer(name=name, content=read(path, settings), incidental=path != top))
     return found

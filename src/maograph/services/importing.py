@@ -1,53 +1,39 @@
-"""Importing RDF files. IRIs, authors, dates and unknown properties are kept as they are."""
+"""Importing files: RDF as it is, and the field's own formats as chains of musical objects."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 
-from pyoxigraph import Literal, NamedNode
+from pyoxigraph import NamedNode
 
+from maograph.exchange.entries import Author
 from maograph.formats.rdf_input import Document
+from maograph.model import navigation
 from maograph.model.actors import Actor
-from maograph.model.errors import Invalid, TooLarge, Unreadable, UnsupportedFormat
+from maograph.model.errors import Invalid, MaoGraphError, Unreadable, UnsupportedFormat
 from maograph.model.findings import Finding, Mends
-from maograph.model.fingerprints import beyond
-from maograph.model.layers import PUBLIC, Layer
-from maograph.model.records import Imported, Record, instant, now
-from maograph.model.statements import Statements
-from maograph.model.vocabulary import DCT, MG, Node, Term
-from maograph.services import import_definitions, intake, layer_read, progress
-from maograph.services.import_records import Arrival, Files, arrivals
+from maograph.model.records import Imported, now
+from maograph.model.vocabulary import DCT
+from maograph.services import (
+    harvest,
+    import_exchange,
+    intake,
+    layer_read,
+    link_alignments,
+    progress,
+    source_write,
+)
+from maograph.services.crawling import Crawl
+from maograph.services.import_exchange import REFUSALS, Exchange, Recognised
+from maograph.services.import_records import Files
+from maograph.services.import_report import ImportReport
+from maograph.services.import_staging import Staging
 from maograph.services.permissions import Action, require
 from maograph.services.workspace import Workspace
 from maograph.services.write_path import Change, writing
 
-OTHER_LAYER = "object from a layer that this store lacks put in the layer imported into"
-STAYS = "object that is held in another layer left in that layer"
-_NEWER_HERE = "Not imported: the store's copy was changed more recently than this one."
-_REPLACED = "Replaced: the stored object had statements that this file does not."
-_ELSEWHERE = (
-    "This is held in another layer, so a change to it would not be private. Import it without the change."
-)
-_DEFINED = "This is a layer or a type. A file can describe it whole, but cannot add to it."
 _MOST_ERRORS_NAMED = 20
-
-
-@dataclass(kw_only=True)
-class ImportReport:
-    """The counts are of records: objects, and resources that are other RDF. `kinds` counts those read."""
-
-    files: int = 0
-    created: int = 0
-    updated: int = 0
-    unchanged: int = 0
-    skipped: int = 0
-    kinds: dict[str, int] = field(default_factory=dict)
-    mends: dict[str, int] = field(default_factory=dict)
-    warnings: list[Finding] = field(default_factory=list)
-    # Why records were skipped.
-    violations: list[Finding] = field(default_factory=list)
-    # Files that were not read, each with the reason.
-    left_out: list[str] = field(default_factory=list)
 
 
 def import_documents(
@@ -56,59 +42,146 @@ def import_documents(
     documents: Sequence[Document],
     *,
     layer: str | None = None,
+    sources: Sequence[str] = (),
+    crawls: Sequence[Crawl] = (),
     skip_invalid: bool = False,
     dry_run: bool = False,
+    as_own: bool = False,
 ) -> ImportReport:
-    """All or nothing, unless `skip_invalid`."""
+    """All or nothing, unless `skip_invalid`. With `as_own` the importer is the author."""
     actor = require(workspace, actor, Action.IMPORT)
-    job = Import(workspace, actor, layer)
+    job = Import(workspace, actor, layer, sources, skip_invalid=skip_invalid)
     require(workspace, actor, Action.IMPORT, job.layer)
-    job.read(documents, workspace.settings.max_import_mb, skip_invalid=skip_invalid)
-    with writing(workspace, actor) as change:
-        job.stage(change)
-        if skip_invalid:
-            job.withdraw_invalid(change)
-        elif job.report.violations:
+    job.read(documents, workspace.settings.max_import_mb)
+    with writing(workspace, actor) as change, ExitStack() as undo:
+        job.stage(change, undo, crawls, as_own=as_own)
+        if job.report.violations and not skip_invalid:
             raise Invalid(job.report.violations)
         if not dry_run:
-            job.report.warnings += change.commit()
+            job.warn(change.commit())
+            undo.pop_all()
         elif (verdict := change.judge()).violations:
             raise Invalid(verdict.violations)
         else:
-            job.report.warnings += verdict.warnings
-        return job.counted(change)
+            job.warn(verdict.warnings)
+        report = job.counted(change)
+        for score in sorted(job.linked_scores) if job.layer.public and not dry_run else ():
+            report.warnings += [
+                _remark(score, warning) for warning in link_alignments.realign(workspace, actor, score)
+            ]
+        return report
 
 
 class Import:
+    """`sources` are those that the files are about, for formats that do not say."""
+
     def __init__(
-        self, workspace: Workspace, reader: Actor | None, layer: str | None, *, replace_newer: bool = False
+        self,
+        workspace: Workspace,
+        reader: Actor | None,
+        layer: str | None,
+        sources: Sequence[str],
+        *,
+        skip_invalid: bool = False,
     ) -> None:
-        self._replace_newer = replace_newer
-        self._workspace = workspace
-        self._reader = reader
+        self._workspace, self._reader = workspace, reader
+        self._sources, self._skip_invalid = sources, skip_invalid
         self.layer = layer_read.named(workspace, reader, layer)
         self._layer_was_chosen = layer is not None
         self._files: Files = []
+        self._recognised: list[Recognised] = []
+        self._harvests: dict[str, str] = {}
+        self._failures: list[MaoGraphError] = []
         self._mends = Mends()
+        self.linked_scores: set[str] = set()
         self.report = ImportReport()
 
-    def read(self, documents: Sequence[Document], max_mb: int, *, skip_invalid: bool) -> None:
-        failures: list[Unreadable | UnsupportedFormat | TooLarge | Invalid] = []
+    def read(self, documents: Sequence[Document], max_mb: int) -> None:
+        """Needs no lock. The field's own formats are only recognised here: they depend on the sources."""
         for document in progress.track("Reading", documents):
-            mends = Mends()
-            try:
-                statements = intake.read(self._workspace, self._reader, document, mends, max_mb)
-            except (Unreadable, UnsupportedFormat, TooLarge, Invalid) as error:
-                if skip_invalid or (document.incidental and isinstance(error, UnsupportedFormat)):
-                    self.report.left_out.append(str(error))
+            if document.harvest:
+                self._harvests[document.name] = document.harvest
+            with self._noting_failure(document):
+                if found := import_exchange.recognise(self._workspace, document, max_mb):
+                    self._recognised.append(found)
                 else:
-                    failures.append(error)
-                continue
-            if not statements:
-                self.report.left_out.append(f"{document.name or 'The document'}: It holds no statements.")
-            self._mends += mends
-            self._files.append((document.name, statements))
-        if len(failures) > 1:
+                    self._read_rdf(document, max_mb)
+        if not self._recognised:
+            self._raise_failures()
+
+    def _read_rdf(self, document: Document, max_mb: int) -> None:
+        statements = intake.read(self._workspace, self._reader, document, mends := Mends(), max_mb)
+        if document.harvest:
+            statements = navigation.without_lists(statements)
+        elif not statements:
+            self.report.left_out.append(f"{document.name or 'The document'}: It holds no statements.")
+        self._mends += mends
+        self._files.append((document.name, statements))
+        self.report.files += 1
+
+    def stage(
+        self, change: Change, undo: ExitStack | None, crawls: Sequence[Crawl] = (), *, as_own: bool = False
+    ) -> None:
+        """Without `undo` it is only to be judged: no file is kept, and a newer copy here does not count."""
+        stamp = Imported(self._workspace.addresses.agent(change.actor).value, now().value, "", "")
+        change.locator.is_importing = True
+        # It may have been published, or closed to the importer, while the files were being read.
+        self.layer = change.layer(self.layer.iri, "the import")
+        author = Author(change.actor.name, stamp.by, is_software=change.actor.software) if as_own else None
+        files = [
+            *self._files,
+            *self._translated(Exchange(change, self.layer, self._sources, stamp, undo), author),
+        ]
+        staging = Staging(
+            change,
+            self.layer,
+            stamp,
+            self.report,
+            self._mends,
+            is_chosen=self._layer_was_chosen,
+            replace_newer=undo is None,
+        )
+        found = staging.stage(files, self._harvests)
+        for crawl in crawls:
+            self._stage_deletions(change, crawl, found)
+        if self._skip_invalid:
+            staging.withdraw_invalid()
+        source_write.relocate(change)
+
+    def _translated(self, exchange: Exchange, author: Author | None) -> Files:
+        for found in progress.track("Translating", self._recognised):
+            with self._noting_failure(found.document):
+                exchange.read(found, author)
+                self.report.files += 1
+        self._raise_failures()
+        files = exchange.files()
+        self.report.unchanged += len(exchange.gathered.known)
+        self.report.left_out += exchange.remarks.left_out
+        self.report.warnings += [_remark(name, warning) for name, warning in exchange.remarks.warnings]
+        self.report.kinds = dict(+Counter({"bar-time table": exchange.bar_time_tables}))
+        self.linked_scores = exchange.linked_scores
+        return files
+
+    def _stage_deletions(self, change: Change, crawl: Crawl, found: set[NamedNode]) -> None:
+        for record, reason in harvest.stage_deletions(change, crawl, found):
+            self.report.deleted += not reason
+            if reason:
+                self.report.warnings.append(
+                    _remark(record.iri.value, f"It is gone from where it came, but was kept: {reason}.")
+                )
+
+    @contextmanager
+    def _noting_failure(self, document: Document) -> Iterator[None]:
+        try:
+            yield
+        except (*REFUSALS, Invalid) as error:
+            if self._skip_invalid or (document.incidental and isinstance(error, UnsupportedFormat)):
+                self.report.left_out.append(str(error))
+            else:
+                self._failures.append(error)
+
+    def _raise_failures(self) -> None:
+        if len(failures := self._failures) > 1:
             more = len(failures) - _MOST_ERRORS_NAMED
             named = [
                 *map(str, failures[:_MOST_ERRORS_NAMED]),
@@ -117,155 +190,21 @@ class Import:
             raise Unreadable("\n  ".join([f"{len(failures)} files cannot be read:", *named]))
         if failures:
             raise failures[0]
-        self.report.files = len(self._files)
 
-    def stage(self, change: Change) -> None:
-        importer, moment = self._workspace.addresses.agent(change.actor).value, now().value
-        change.locator.is_importing = True
-        # It may have been published, or closed to the importer, while the files were being read.
-        self.layer = change.layer(self.layer.iri, "the import")
-        kinds = Counter({"other": self._stage_definitions(change, Imported(importer, moment, "", ""))})
-        found = arrivals(change, self._files, self._mends, "" if self.layer.built_in else self.layer.key)
-        homes = {
-            iri: self._layer_for(change, a.statements.values(iri, MG.layer))
-            for iri, a in found.items()
-            if a.statements.kind(iri)
-        }
-        # What a file says besides is private if any of its objects are.
-        lying = {iri: change.layers.of(held) for iri in homes if (held := change.held(iri)) and held.kind}
-        private = {
-            found[iri].file: at for iri, at in (homes | lying).items() if not at.public and self.layer.public
-        }
-        for iri, arrival in progress.track("Comparing", found.items()):
-            layer = homes.get(iri) or private.get(arrival.file, self.layer)
-            held = change.held(iri, layer.graph)
-            record = change.normalised(self._record(change, iri, arrival, held, layer), arrival.file)
-            kinds[record.kind.name if record.kind else "other"] += 1
-            stamp = Imported(importer, moment, arrival.file, record.fingerprint)
-            self._stage_record(change, record, held, stamp, layer, whole=iri in homes)
-        self.report.kinds = dict(+kinds)
-
-    def _stage_definitions(self, change: Change, stamp: Imported) -> int:
-        layers, types = (
-            {
-                r.iri: (r, file)
-                for file, said in self._files
-                for r in import_definitions.taken_from(said, rdf_class)
-            }
-            for rdf_class in (MG.Layer, MG.Type)
+    def warn(self, warnings: Sequence[Finding]) -> None:
+        """That a format gives no author or date is said once for a file, not for each object made from it."""
+        translated, uncredited = (
+            {found.document.name or None for found in self._recognised},
+            Counter[Finding](),
         )
-        for said, file in () if self._layer_was_chosen else layers.values():
-            import_definitions.stage_layer(change, said, replace(stamp, file=file))
-        own: dict[Term, Node] = {
-            iri: ours
-            for iri, (said, _) in types.items()
-            if (ours := import_definitions.as_built_in(change, said))
-        }
-        self._files = [(file, said.renamed(own)) for file, said in self._files]
-        others = [
-            said.with_statements(said.statements.renamed(own))
-            for iri, (said, _) in types.items()
-            if iri not in own
+        for warning in warnings:
+            if warning.where in translated and warning.property in (DCT.creator.value, DCT.created.value):
+                uncredited[replace(warning, object=warning.where or "The document", where=None)] += 1
+            else:
+                self.report.warnings.append(warning)
+        self.report.warnings += [
+            replace(warning, value=f"{count} objects") for warning, count in uncredited.items()
         ]
-        for said in import_definitions.parents_first(others):
-            layer = self._layer_for(change, said.values(MG.layer))
-            import_definitions.stage_type(change, said, layer, replace(stamp, file=types[said.iri][1]))
-        self.report.unchanged += len(layers) + len(types) - len(change.arriving())
-        return len(layers) + len(types)
-
-    def _layer_for(self, change: Change, stated: Sequence[Term]) -> Layer:
-        """One of this store's own that the importer cannot see is not silently exchanged for `main`."""
-        for given in () if self._layer_was_chosen else stated:
-            is_own = isinstance(given, Literal) or self._workspace.addresses.in_register(given.value)
-            if is_own or change.layers.find(given.value, change.sees):
-                return change.layer(given.value, "the import")
-            self._mends[OTHER_LAYER] += 1
-        return self.layer
-
-    def _stage_record(
-        self,
-        change: Change,
-        record: Record,
-        held: Record | None,
-        stamp: Imported,
-        into: Layer,
-        *,
-        whole: bool,
-    ) -> None:
-        def warn(message: str) -> None:
-            self.report.warnings.append(
-                Finding(object=record.iri.value, property=None, message=message, where=stamp.file)
-            )
-
-        newer_here = held is not None and held.kind and not self._replace_newer and _is_older(record, held)
-        as_before = whole and held and held.imported and held.imported.fingerprint == stamp.fingerprint
-        is_refiled = held and not held.has_history and held.notes != record.notes and not record.kind
-        if (_adds_nothing(change, record, held) and not is_refiled) or (as_before and not newer_here):
-            self.report.unchanged += 1
-            change.keep(held or record, stamp.file)
-        elif newer_here:
-            self.report.skipped += 1
-            warn(_NEWER_HERE)
-        elif held and held.has_history and not held.kind:
-            self._refuse(record, _DEFINED, stamp.file)
-        elif held and not into.public and change.layers.of(held).graph != into.graph:
-            self._refuse(record, _ELSEWHERE, stamp.file)
-        else:
-            if held and held.kind and _loses(change, record, held):
-                warn(_REPLACED)
-            # Adding to what is held does not make it the importer's.
-            change.put(
-                replace(record, imported=stamp if whole or not held else held.imported),
-                stamp.file,
-                "imported",
-            )
-
-    def _refuse(self, record: Record, message: str, file: str) -> None:
-        self.report.violations.append(
-            Finding(object=record.iri.value, property=None, message=message, where=file)
-        )
-        self.report.skipped += 1
-
-    def _record(
-        self, change: Change, iri: NamedNode, arrival: Arrival, held: Record | None, layer: Layer
-    ) -> Record:
-        """A file that gives an object whole replaces it. Anything else is added to what is held."""
-        statements = arrival.statements
-        if held and not (held.kind and statements.kind(iri)):
-            statements = Statements([*held.statements, *beyond(statements, held.statements)])
-        if not statements.kind(iri):
-            # What two layers say of one thing is neither's to take away.
-            shared = held and not held.has_history and change.layers.of(held) != layer
-            record = Record(iri, statements, notes=held.notes if held else {})
-            return (
-                record
-                if held and not shared
-                else change.layers.filed(record, change.layers.main if shared else layer)
-            )
-        if held and held.kind and change.layers.of(held) != layer:
-            self._mends.update([STAYS] * bool(arrival.statements.kind(iri)))
-            layer = change.layers.of(held)
-        statements.take(iri, MG.layer)
-        statements.add(iri, MG.layer, NamedNode(layer.iri))
-        return Record(iri, statements)
-
-    def withdraw_invalid(self, change: Change) -> None:
-        """Again and again, since skipping one object can leave another linking to nothing."""
-        while violations := change.judge().violations:
-            staged = {record.iri.value: record for record in change.arriving()}
-            culprits = set()
-            for violation in violations:
-                # A held object can only have been broken by something it links to.
-                held = None if violation.object in staged else change.held(NamedNode(violation.object))
-                linked = [iri.value for iri in held.dependencies()] if held else []
-                suspects = [violation.value] if violation.value in linked else linked
-                culprits |= {iri for iri in (violation.object, *suspects) if iri in staged}
-            if not culprits:
-                raise Invalid(violations)
-            self.report.violations += violations
-            self.report.skipped += len(culprits)
-            for iri in culprits:
-                change.draft.withdraw(staged[iri].iri, change.layers.of(staged[iri]).graph)
 
     def counted(self, change: Change) -> ImportReport:
         self.report.updated = sum(change.held(iri, graph) is not None for graph, iri in change.draft.arriving)
@@ -274,21 +213,5 @@ class Import:
         return self.report
 
 
-def _adds_nothing(change: Change, record: Record, held: Record | None) -> bool:
-    """Compared with the graph, not just the record, since an export mixes what records say of one thing."""
-    if record.kind and (held is None or _loses(change, record, held)):
-        return False
-    view = change.workspace.graph.view(list(dict.fromkeys([PUBLIC, change.layers.of(record).graph])))
-    known = [statement for iri in record.named_subjects() for statement in view.description(iri)]
-    return not beyond(record.statements, known)
-
-
-def _loses(change: Change, record: Record, held: Record) -> bool:
-    lost = beyond(held.statements, record.statements)
-    # What other records say of the object was never this record's to lose.
-    return any(s.subject != held.iri or not change.view.claimants(s, 1) for s in lost) or not held.kind
-
-
-def _is_older(record: Record, held: Record) -> bool:
-    changed_here = held.value(DCT.modified)
-    return changed_here is not None and instant(record.value(DCT.modified)) < instant(changed_here)
+def _remark(subject: str, message: str) -> Finding:
+    return Finding(object=subject or "The document", property=None, message=message)

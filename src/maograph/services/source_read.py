@@ -45,7 +45,7 @@ def presented(catalogue: Catalogue, source: sources.Source) -> Source:
         copy=catalogue.copy_url(source),
         mei=catalogue.mei_url(source),
         pages=[page.canvas or page.image or "" for page in source.pages],
-        aligned_with=source.bar_times.score if source.bar_times else None,
+        aligned_with=next((tie.score for tie in (source.bar_times, source.bar_zones) if tie), None),
         alignment=catalogue.alignment_url(source),
         **{name: getattr(source, name) for name in same},
     )
@@ -83,6 +83,9 @@ def alignment(workspace: Workspace, name: str) -> dict[str, Any]:
             "movement": table.movement,
             "rows": rows,
         }
+    if zones := source.bar_zones:
+        boxes = [{"position": position, "box": box} for position, *box in zones.rows]
+        return {"id": url, "score": zones.score, "media": [source.iri], "rows": boxes}
     return {"id": url, "score": source.iri, "media": [page.image for page in source.pages if page.image]}
 
 
@@ -95,3 +98,9 @@ def kept_copy(workspace: Workspace, file_name: str) -> tuple[Path, str, str]:
         if checksum := source.mei if is_conversion else source.checksum:
             return workspace.copies.path(checksum), MEI if is_conversion else source.media_type, checksum
     raise NotFound(f"There is no kept copy {file_name}.")
+
+
+def score(catalogue: Catalogue, name: str) -> sources.Source:
+    if (source := registered(catalogue, name)).kind != "score":
+        raise NotFound(f"{source.iri} is not a score.")
+    return source

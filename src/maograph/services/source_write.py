@@ -9,13 +9,15 @@ from urllib.parse import unquote
 
 from pyoxigraph import Literal, NamedNode
 
+from maograph.evidence import recognition
 from maograph.evidence.catalogue import Catalogue
+from maograph.evidence.recognition import Recognised
 from maograph.model import sources
 from maograph.model.actors import Actor
 from maograph.model.errors import BadSetting, Conflict, NotFound, Unreadable, UnsupportedFormat
 from maograph.model.mending import looks_like_iri
 from maograph.model.records import Imported, Record, now
-from maograph.model.sources import BarTimes, Source
+from maograph.model.sources import BarTimes, Source, SourceKind
 from maograph.model.statements import Statements
 from maograph.model.vocabulary import DC, DCT, MG, RDF, RDFS
 from maograph.services import checking, progress, source_read
@@ -60,9 +62,7 @@ def add(
     if not examined:
         raise NotFound("There is no score, text, image or recording there.")
     with writing(workspace, actor) as change, ExitStack() as undo:
-        registered = [
-            _register(change, one, given, done, undo) for one in progress.track("Indexing", examined)
-        ]
+        registered = [stage(change, one, given, done, undo) for one in progress.track("Indexing", examined)]
         _finish(change, registered, done)
         undo.pop_all()
     return done
@@ -71,8 +71,8 @@ def add(
 def describe(workspace: Workspace, actor: Actor | None, iri: str, given: Particulars) -> Registration:
     """Changes a source's title, work, version or bar-time table."""
     with writing(workspace, require(workspace, actor, Action.REGISTER)) as change:
-        source = _described(change, source_read.registered(change.locator.catalogue, iri), given)
-        _put(change, source)
+        source = described(change, source_read.registered(change.locator.catalogue, iri), given)
+        put(change, source)
         _finish(change, [source], done := Registration())
     return done
 
@@ -96,7 +96,7 @@ def remove(workspace: Workspace, actor: Actor | None, iri: str) -> None:
                 workspace.copies.discard(key)
 
 
-def _register(
+def stage(
     change: Change, examined: Examined, given: Particulars, done: Registration, undo: ExitStack
 ) -> Source:
     offer, recognised, catalogue = examined.offer, examined.recognised, change.locator.catalogue
@@ -127,12 +127,32 @@ def _register(
             raise Conflict(
                 f"{iri} is a source of the kind {held.kind!r}, and {offer.name} is {source.kind!r}."
             )
-        source = replace(source, work=held.work, version=held.version, bar_times=held.bar_times)
-    source = _described(change, _indexed(catalogue, source, examined), given)
-    _put(change, source)
+        source = replace(
+            source, work=held.work, version=held.version, bar_times=held.bar_times, bar_zones=held.bar_zones
+        )
+    source = described(change, _indexed(catalogue, source, examined), given)
+    put(change, source)
     done.created += held is None
     done.warnings += [f"{offer.name}: {warning}" for warning in examined.warnings]
     return source
+
+
+def stage_named(change: Change, iri: str, kind: SourceKind) -> Source:
+    """A recording or an image that an import aligns, and of which nothing else is known."""
+    try:
+        recognised = recognition.by_address(iri)
+    except UnsupportedFormat:
+        recognised = Recognised(kind=kind, media_type=f"{kind}/*", suffix="")
+    if kind == "image" and "/iiif/" in iri.lower():
+        recognised.kind, recognised.particulars = "image service", {"iiif": 3 if "/v3/" in iri else 2}
+    with ExitStack() as nothing_kept:
+        return stage(
+            change,
+            Examined(Offer(name=iri, url=iri), recognised, None, []),
+            Particulars(),
+            Registration(),
+            nothing_kept,
+        )
 
 
 def _keep(workspace: Workspace, content: bytes, undo: ExitStack) -> str:
@@ -168,7 +188,7 @@ def _text(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).encode(errors="replace").decode().split())
 
 
-def _described(change: Change, source: Source, given: Particulars) -> Source:
+def described(change: Change, source: Source, given: Particulars) -> Source:
     said = {
         key: _text(value) or None for key in ("work", "version") if (value := getattr(given, key)) is not None
     }
@@ -183,7 +203,7 @@ def _described(change: Change, source: Source, given: Particulars) -> Source:
     return source
 
 
-def _put(change: Change, source: Source) -> None:
+def put(change: Change, source: Source) -> None:
     iri, catalogue = NamedNode(source.iri), change.locator.catalogue
     held = change.held(iri)
     if held and held.has_history:
@@ -219,16 +239,30 @@ def _pointing_into(change: Change, addresses: Collection[str], view: View) -> li
     return [record for iri in sorted({iri for iri, _ in rows}) if (record := view.record(NamedNode(iri)))]
 
 
-def _finish(change: Change, registered: list[Source], done: Registration) -> None:
+def relocate(change: Change) -> tuple[list[Record], set[str], int]:
+    """Places the stored references into staged sources again.
+
+    Returns the records that the actor can see, the sources concerned, and how many of those records changed.
+    """
     before, catalogue = change.workspace.catalogue, change.locator.catalogue
-    changed = [source for source in registered if before.sources.get(source.iri) != source]
+    changed = [source for source in catalogue.sources.values() if before.sources.get(source.iri) != source]
     tied = {iri for source in changed for iri in catalogue.tied_to(source)}
     tied |= {iri for source in changed if (old := before.find(source.iri)) for iri in before.tied_to(old)}
-    records = _pointing_into(change, tied, change.view)
-    done.located = sum(map(change.locate_again, progress.track("Locating", records)))
+    touched = {iri for _, iri in change.draft.touched()}
+    records = [record for record in _pointing_into(change, tied, change.view) if record.iri not in touched]
+    located = sum(map(change.locate_again, progress.track("Locating", records)))
     # Private references move with their source too, but are neither counted nor reported.
     for record in _pointing_into(change, tied, change.unseen):
         change.locate_again(record)
+    return records, tied, located
+
+
+def _finish(change: Change, registered: list[Source], done: Registration) -> None:
+    catalogue = change.locator.catalogue
+    changed = [
+        source for source in registered if change.workspace.catalogue.sources.get(source.iri) != source
+    ]
+    records, tied, done.located = relocate(change)
     change.commit()
     if drifted := checking.drifted(catalogue, records, tied):
         done.warnings.append(

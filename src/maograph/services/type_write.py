@@ -37,8 +37,6 @@ def create(workspace: Workspace, actor: Actor | None, given: Any, wish: str | No
         layer, label = _layer(change, form, change.layers.main.iri), _label(form)
         wish = (wish or form.text("name") or label).lower()
         iri = object_write.unused_iri(change, workspace.addresses.type, wish, is_private=not layer.public)
-        if iri.value in change.types.by_iri:
-            iri = object_write.unused_iri(change, workspace.addresses.type, wish, is_private=True)
         blank = Type(iri=iri.value, name=iri.value.rpartition("/")[2], label=label, layer=layer.iri)
         author = workspace.addresses.agent(actor).value
         defined = replace(filled(change, blank, form), creator=author, created=now().value)

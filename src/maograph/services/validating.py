@@ -34,20 +34,25 @@ class ValidationReport:
 
 
 def validate_documents(
-    workspace: Workspace, actor: Actor | None, documents: Sequence[Document], max_mb: int
+    workspace: Workspace,
+    actor: Actor | None,
+    documents: Sequence[Document],
+    max_mb: int,
+    sources: Sequence[str] = (),
 ) -> ValidationReport:
     """The verdict that an import would get, links into the store included."""
-    job, change = Import(workspace, actor, None, replace_newer=True), Change.for_judging(workspace, actor)
+    job, change = Import(workspace, actor, None, sources), Change.for_judging(workspace, actor)
     try:
-        job.read(documents, max_mb, skip_invalid=False)
-        job.stage(change)
+        job.read(documents, max_mb)
+        job.stage(change, None)
     except Invalid as refusal:
         return ValidationReport(violations=list(refusal.violations))
-    verdict, read = change.judge(), job.counted(change)
+    job.warn((verdict := change.judge()).warnings)
+    read = job.counted(change)
     return ValidationReport(
         records=sum(read.kinds.values()),
         violations=[*read.violations, *verdict.violations],
-        warnings=verdict.warnings,
+        warnings=read.warnings,
         mends=read.mends,
         left_out=read.left_out,
     )

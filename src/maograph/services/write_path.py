@@ -86,7 +86,9 @@ class Change:
 
     def is_taken(self, iri: NamedNode) -> bool:
         """By anything, seen or not, now or formerly."""
-        return any(view.match(iri) or view.grave(iri) for view in (self.view, self.unseen))
+        return iri.value in self.types.by_iri or any(
+            view.match(iri) or view.grave(iri) for view in (self.view, self.unseen)
+        )
 
     def normalised(self, record: Record, where: str | None = None, *, like: Record | None = None) -> Record:
         """The record exactly as it would be stored. Its references mean what they did in `like`."""

@@ -10,7 +10,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode
 from maograph.model.history import Event
 from maograph.model.kinds import Kind, is_dependency, kind_among
 from maograph.model.layers import Layer
-from maograph.model.records import IN_LAYER, Record
+from maograph.model.records import IN_LAYER, Imported, Record
 from maograph.model.statements import Statement, Statements, walk
 from maograph.model.vocabulary import MG, RDF, Node, Term
 from maograph.store import ledger
@@ -112,6 +112,13 @@ class View:
         return Record(
             iri, Statements([*own, *in_stable_order(shared)]), imports[0] if imports else None, named
         )
+
+    def harvested(self, start: str) -> Iterator[tuple[NamedNode, NamedNode, Imported]]:
+        """The graph and IRI of each record that a harvest of this URL brought."""
+        for graph in self.graphs:
+            for iri, _, note in self._engine.match(None, ledger.IMPORTED, None, ledger.beside(graph)):
+                if (imported := ledger.imported(note.value)).harvest == start:
+                    yield graph, NamedNode(iri.value), imported
 
     def grave(self, iri: NamedNode) -> NamedNode | None:
         """The graph from which it was deleted, if it was."""

@@ -7,9 +7,11 @@ from maograph.model import field_values, type_shapes
 from maograph.model.findings import Finding
 from maograph.model.kinds import KIND_OF_CLASS
 from maograph.model.records import Record
+from maograph.model.statements import Statements
 from maograph.model.types import Type, Types
 from maograph.model.vocabulary import MG, RDF, Term
-from maograph.validation import shacl
+from maograph.validation import neighbourhood, shacl
+from maograph.validation.screen import Screen
 
 
 def judge(records: Iterable[Record], types: Types) -> Iterator[Finding]:
@@ -35,6 +37,14 @@ def _shapes(defined: Type) -> shacl.Shapes:
     return shacl.Shapes(lambda: shacl.as_graph(type_shapes.record(defined).statements))
 
 
+def _suspects(records: Sequence[Record], defined: Type) -> Sequence[Record]:
+    if len(records) <= neighbourhood.SCREEN_ABOVE // 10:
+        return records
+    said = Statements(statement for record in records for statement in record.own)
+    nodes = Screen(type_shapes.record(defined).statements).suspects(said, ())
+    return [record for record in records if record.iri in nodes]
+
+
 def _findings(records: Sequence[Record], defined: Type) -> Iterator[Finding]:
     places: dict[Term, tuple[Record, str | None]] = {record.iri: (record, None) for record in records}
     for record in records:
@@ -43,7 +53,8 @@ def _findings(records: Sequence[Record], defined: Type) -> Iterator[Finding]:
             for key in field_values.repeats(record, defined)
         )
         places |= {node: (record, key) for node, key in field_values.keys(record, defined).items()}
-    for result in shacl.judge((said for record in records for said in record.own), (), _shapes(defined)):
+    doubtful = [said for record in _suspects(records, defined) for said in record.own]
+    for result in shacl.judge(doubtful, (), _shapes(defined)) if doubtful else ():
         if result.focus not in places:
             # Under something that is not a group, which has its own finding.
             continue

@@ -12,7 +12,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
 from maograph import bundled
 from maograph.model.kinds import KIND_OF_CLASS
 from maograph.model.statements import Statement, Statements
-from maograph.model.vocabulary import RDF, RDFS, SH, XSD, Term
+from maograph.model.vocabulary import DCT, MG, RDF, RDFS, SH, XSD, Term
 from maograph.validation.shacl import to_rdflib
 
 Data = dict[Term, dict[NamedNode, list[Term]]]
@@ -23,7 +23,9 @@ Constraint = Callable[[Data, Term, Collection[Term]], bool]
 
 _NOT_CONSTRAINTS = {
     *(RDF.type, RDFS.label, RDFS.comment, SH.message, SH.severity, SH.path),
-    *(SH.targetClass, SH.targetSubjectsOf, SH.qualifiedValueShape),
+    *(SH.targetClass, SH.targetSubjectsOf, SH.qualifiedValueShape, SH.ignoredProperties),
+    *(SH.name, SH.description, SH.order, RDFS.subClassOf, DCT.creator, DCT.created, DCT.modified),
+    *(MG.fieldType, MG.motivation, MG.layer),
 }
 _NODE_KINDS: dict[Term, tuple[type, ...]] = {
     SH.IRI: (NamedNode,),
@@ -40,8 +42,8 @@ class _NotCompiled(Exception):
 
 
 class Screen:
-    def __init__(self, turtle: str) -> None:
-        self._shapes = Statements(Statement(*quad.triple) for quad in parse(turtle, RdfFormat.TURTLE))
+    def __init__(self, shapes: Statements) -> None:
+        self._shapes = shapes
         self._by_class: dict[Term, list[Test]] = {}
         self._by_predicate: dict[Term, list[Test]] = {}
         for shape, target, value in self._shapes:
@@ -97,6 +99,15 @@ class Screen:
         if component == SH.disjoint and isinstance(argument, NamedNode):
             other = self._path(argument)
             return lambda data, node, values: set(values).isdisjoint(other(data, node))
+        if component == SH.closed and argument == Literal(True):
+            ignored = [
+                p for head in self._shapes.values(shape, SH.ignoredProperties) for p in self._list(head)
+            ]
+            paths = {self._shapes.value(inner, SH.path) for inner in self._shapes.values(shape, SH.property)}
+            allowed = paths.union(ignored)
+            return lambda data, node, values: all(
+                data.get(value, _NOTHING).keys() <= allowed for value in values
+            )
         test = self._test_by_shapes(component, argument) or self._test_of_term(component, argument)
         return lambda data, node, values: all(test(data, value) for value in values)
 
@@ -183,4 +194,6 @@ def _well_formed(literal: Literal) -> bool:
 
 @cache
 def of_the_shapes() -> Screen:
-    return Screen(bundled.turtle("shapes"))
+    return Screen(
+        Statements(Statement(*quad.triple) for quad in parse(bundled.turtle("shapes"), RdfFormat.TURTLE))
+    )

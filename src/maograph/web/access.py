@@ -8,6 +8,7 @@ from flask import request
 from maograph.model.errors import Forbidden
 from maograph.model.kinds import KINDS
 from maograph.services.permissions import REQUIRED_ROLE, Action, Role, authenticated, require
+from maograph.web.api.collabscore import ROOT as _COLLABSCORE
 from maograph.web.context import caller, workspace
 
 _READ = {"GET": Action.READ}
@@ -43,6 +44,15 @@ ACTIONS: dict[str, dict[str, Action]] = {
     **dict.fromkeys(("/queries/", "/queries/<name>", "/export", "/search", "/resolve", "/excerpt"), _READ),
     **dict.fromkeys(("/users/<name>", "/sources/<name>/alignment", "/history", "/history/<version>"), _READ),
     **dict.fromkeys(("/snapshots/<name>/data", "/snapshots/<name>/archive"), _READ),
+    f"{_COLLABSCORE}/": {"PUT": Action.CREATE},
+    **{f"{_COLLABSCORE}/{path}/": _READ for path in ("_stats", "_all", "<model>/_stats")},
+    **{
+        f"{_COLLABSCORE}/{path}/": {**_READ, "DELETE": Action.CHANGE}
+        for path in ("<model>/_all", "<model>/<concept>/_all", "<int:number>")
+    },
+    **dict.fromkeys(("/iiif/<name>/manifest", "/iiif/<name>/page/<int:number>"), _READ),
+    **{f"/mirror/{path}": _READ for path in ("", "<collection>/", "<collection>/<name>", "bith.ttl")},
+    **{f"/mirror/mei-friend/{path}": _READ for path in ("", "<score>/", "<score>/<name>")},
 }
 
 

@@ -11,12 +11,15 @@ from maograph.settings import MEGABYTE
 from maograph.web import access, pages, problems
 from maograph.web.api import (
     about,
+    collabscore,
     collections,
     evidence,
     exchange,
     history,
+    iiif,
     layers,
     library,
+    mirror,
     objects,
     snapshots,
     sources,
@@ -42,7 +45,7 @@ def create_app(workspace: Workspace) -> Flask:
     app.config.update(MAX_CONTENT_LENGTH=limit, MAX_FORM_MEMORY_SIZE=limit)
     for module in (
         *(about, collections, objects, exchange, sparql, library, sources, evidence),
-        *(layers, types, history, snapshots, tokens),
+        *(layers, types, history, snapshots, tokens, collabscore, iiif, mirror),
     ):
         app.register_blueprint(module.routes)
     problems.register(app)

@@ -7,6 +7,7 @@ from urllib.parse import unquote
 from flask import current_app, g, request
 
 from maograph import decoding
+from maograph.exchange import formats
 from maograph.formats import json_input, syntaxes
 from maograph.formats.rdf_input import Document
 from maograph.model.actors import Actor
@@ -15,12 +16,17 @@ from maograph.services import accounts
 from maograph.services.workspace import Workspace
 from maograph.settings import MEGABYTE
 
-# Types that say nothing of the content. The last is what curl sends unless told otherwise.
+# Types that do not settle a file's format. The last is what curl sends unless told otherwise.
 _VAGUE = (
-    "",
-    "text/plain",
-    "application/octet-stream",
-    "application/gzip",
+    *("", "text/plain", "application/octet-stream", "application/gzip"),
+    *(
+        *syntaxes.JSON_LD.media_types,
+        "application/xml",
+        "text/xml",
+        "application/mei+xml",
+        "application/tei+xml",
+    ),
+    *("text/csv", "text/tab-separated-values", "application/vnd.ms-excel"),
     "application/x-www-form-urlencoded",
 )
 
@@ -114,14 +120,14 @@ def only(*known: str) -> None:
 def file_document(base: str, *, for_import: bool) -> Document:
     """A whole file, whose syntax need not be stated."""
     content = body(for_import=for_import)
-    syntax: syntaxes.Syntax | None
-    if name := request.args.get("format"):
-        syntax = syntaxes.named(name)
-    else:
-        syntax = None if request.mimetype in _VAGUE else _declared_syntax()
-    return Document(
-        request.args.get("name", ""), content, base, syntax, request.mimetype_params.get("charset")
-    )
+    name, charset = request.args.get("name", ""), request.mimetype_params.get("charset")
+    if not (given := request.args.get("format")):
+        return Document(
+            name, content, base, None if request.mimetype in _VAGUE else _declared_syntax(), charset
+        )
+    if isinstance(stated := formats.named(given), syntaxes.Syntax):
+        return Document(name, content, base, stated, charset)
+    return Document(name, content, base, encoding=charset, format=stated.name)
 
 
 def _declared_syntax() -> syntaxes.Syntax:

@@ -127,7 +127,7 @@ def expected_versions() -> set[str] | None:
     return {tag.partition("-")[0] for tag in request.if_match.as_set(include_weak=True)}
 
 
-def with_warnings(response: Response, warnings: Sequence[Finding]) -> Response:
+def with_warnings(response: Response, warnings: Sequence[Finding | str]) -> Response:
     for warning in warnings[:_MOST_WARNING_HEADERS]:
         response.headers.add("Warning", f"299 - {json.dumps(str(warning)[:300])}")
     return response

@@ -7,7 +7,7 @@ from flask import Blueprint, Response, request
 
 from maograph.formats import syntaxes
 from maograph.services import exporting, importing, validating
-from maograph.services.importing import ImportReport
+from maograph.services.import_report import ImportReport
 from maograph.services.object_read import as_iri
 from maograph.services.validating import ValidationReport
 from maograph.web import negotiation, responses
@@ -22,7 +22,11 @@ def validate() -> Response:
     if request.method == "POST":
         document = file_document(_base(), for_import=False)
         report = validating.validate_documents(
-            workspace(), caller(), [document], workspace().settings.max_body_mb
+            workspace(),
+            caller(),
+            [document],
+            workspace().settings.max_body_mb,
+            request.args.getlist("source"),
         )
     else:
         report = validating.validate_store(workspace(), caller())
@@ -36,6 +40,7 @@ def import_file() -> Response:
         caller(),
         [file_document(_base(), for_import=True)],
         layer=request.args.get("layer"),
+        sources=request.args.getlist("source"),
         skip_invalid=flag("skip_invalid"),
         dry_run=flag("dry_run"),
     )
@@ -47,10 +52,13 @@ def export() -> Response:
     name = request.args.get("format") or negotiation.choose(
         [syntaxes.N_QUADS.media_type, *negotiation.RDF_TYPES]
     )
-    syntax, layer, source = syntaxes.named(name), request.args.get("layer"), request.args.get("source")
-    content = exporting.export(workspace(), caller(), syntax, layer=layer, source=source)
-    response = Response(content, mimetype=syntax.media_type)
-    response.headers["Content-Disposition"] = f'attachment; filename="maograph{syntax.suffixes[0]}"'
+    chosen = {key: request.args.get(key) for key in ("layer", "source", "type")}
+    written = exporting.export(workspace(), caller(), name, **chosen)
+    response = responses.with_warnings(
+        Response(written.content, mimetype=written.media_type),
+        [f"Left out: {what}" for what in written.left_out],
+    )
+    response.headers["Content-Disposition"] = f'attachment; filename="maograph{written.suffix}"'
     response.vary.add("Accept")
     return response
 

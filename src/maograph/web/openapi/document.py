@@ -3,11 +3,11 @@
 import re
 from importlib.metadata import version
 
-from maograph.formats import syntaxes
+from maograph.exchange import formats
 from maograph.model.kinds import KINDS, Kind
 from maograph.services.permissions import REQUIRED_ROLE, Action
 from maograph.web import access
-from maograph.web.openapi import evidence, scholarship
+from maograph.web.openapi import evidence, other_tools, scholarship
 from maograph.web.openapi.parts import CASCADE, IF_MATCH, RDF, SLUG, WHEN, json_of, operation, parameter
 from maograph.web.openapi.schemas import SCHEMAS, Json, reference
 
@@ -121,19 +121,22 @@ def _sparql() -> Json:
 
 
 def _exchange() -> Json:
-    syntax = parameter("format", f"One of: {syntaxes.NAMES}.")
+    syntax = parameter("format", f"One of: {formats.NAMES}.")
     layer = parameter("layer", "A layer's name or IRI.")
     upload = (
         syntax,
         parameter("base", "Where the file was published."),
         parameter("name", "Its name, for messages."),
+        parameter("source", "The score or recording that it is about.", kind="array"),
     )
     flags = (
         parameter("skip_invalid", "Import the rest if some objects break a rule.", kind="boolean"),
         parameter("dry_run", "Report, and change nothing.", kind="boolean"),
     )
     source = parameter("source", "Only what rests on this source, and what that rests on.")
-    files: Json = {**RDF, "application/gzip": {}}
+    written: Json = RDF | {one.media_type: {} for one in formats.FORMATS.values()}
+    typed = parameter("type", "Only annotations of this type. Not for RDF.")
+    files: Json = {**written, "application/gzip": {}}
     verdict = {200: json_of("ValidationReport")}
     return {
         "/passages": {
@@ -146,7 +149,7 @@ def _exchange() -> Json:
         },
         "/validate": {
             "get": operation("Validate the whole store, as an admin", verdict, (401, 403)),
-            "post": operation("Validate a file", verdict, (400, 401, 413, 415), *upload, body=files),
+            "post": operation("Validate a file", verdict, (400, 401, 404, 413, 415), *upload, body=files),
         },
         "/import": {
             "post": operation(
@@ -159,7 +162,9 @@ def _exchange() -> Json:
                 body=files,
             )
         },
-        "/export": {"get": operation("Export the graph", {200: RDF}, (*_READ, 410), syntax, layer, source)},
+        "/export": {
+            "get": operation("Export the graph", {200: written}, (*_READ, 410), syntax, layer, source, typed)
+        },
     }
 
 
@@ -203,6 +208,7 @@ def document(base_url: str) -> Json:
     iri = parameter("iri", "The object's IRI, on any host.", required=True)
     paths["/describe"] = _object("Object", iri, parameter("format", "An RDF format, instead of Accept."))
     paths |= _sparql() | _exchange() | evidence.paths() | scholarship.paths(_sparql()["/sparql"]) | _about()
+    paths |= other_tools.paths()
     problem = {"application/problem+json": {"schema": reference("Problem")}}
     return {
         "openapi": "3.1.0",

@@ -188,7 +188,7 @@ SCHEMAS = {
         **dict.fromkeys(("property", "key", "value", "where"), _OPTIONAL_TEXT),
     ),
     "ImportReport": _object(
-        **dict.fromkeys(("files", "created", "updated", "unchanged", "skipped"), _COUNT),
+        **dict.fromkeys(("files", "created", "updated", "unchanged", "skipped", "deleted"), _COUNT),
         kinds={"type": "object", "additionalProperties": _COUNT},
         **_REPORTED,
     ),

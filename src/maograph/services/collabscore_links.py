@@ -1,0 +1,104 @@
+"""A score's annotations as CollabScore's own service has them: listed, put and deleted by number."""
+
+import json
+import secrets
+from typing import Any
+
+from pyoxigraph import NamedNode
+
+from maograph.exchange import collabscore
+from maograph.exchange.collabscore import Exported
+from maograph.formats.rdf_input import Document
+from maograph.model import kinds
+from maograph.model.actors import Actor
+from maograph.model.errors import NotFound, Unreadable
+from maograph.model.findings import Finding
+from maograph.model.records import Record
+from maograph.model.statements import Statements
+from maograph.services import export_entries, importing, link_alignments, responsibility, source_read
+from maograph.services.permissions import Action, authenticated, may
+from maograph.services.workspace import Workspace
+from maograph.services.write_path import Change, writing
+
+
+def listed(
+    workspace: Workspace, actor: Actor | None, name: str, model: str | None = None, concept: str | None = None
+) -> list[Exported]:
+    """Every link to a scan or a recording, however it was made; and CollabScore's own remarks."""
+    gathered = export_entries.gathered(workspace, actor, source_read.score(workspace.catalogue, name).iri)
+    return [
+        one
+        for one in collabscore.annotations(gathered)
+        if (one.extract or "element" in gathered.entries[one.iri].fields)
+        and model in (None, one.json["annotation_model"])
+        and (concept is None or concept.replace("_", "-") == one.json["annotation_concept"])
+    ]
+
+
+def get(workspace: Workspace, actor: Actor | None, name: str, number: int) -> Exported:
+    for one in listed(workspace, actor, name):
+        if one.json["id"] == number:
+            return one
+    raise NotFound(f"The score {name} has no annotation {number}.")
+
+
+def put(workspace: Workspace, actor: Actor | None, name: str, given: Any) -> tuple[int, bool, list[Finding]]:
+    """Its number, whether it is new, and the warnings. It replaces one of that number on that element."""
+    actor, score = authenticated(actor, Action.CREATE), source_read.score(workspace.catalogue, name)
+    if not isinstance(given, dict) or "target" not in given:
+        raise Unreadable("Send one annotation, as a JSON object with a target and a body.")
+    with workspace.write_lock:
+        held = (
+            {one.json["id"]: one for one in listed(workspace, actor, name)}
+            if type(given.get("id")) is int
+            else {}
+        )
+        former = held.get(given["id"]) if held else None
+        is_new = former is None or former.element != collabscore.element_of(given) or not former.is_numbered
+        number = secrets.randbelow(2**31 - 10**8) + 10**8 if is_new else given["id"]
+        content = json.dumps(given | {"id": number, "via": None}).encode()
+        document = Document("", content, score.iri, format="collabscore")
+        report = importing.import_documents(workspace, actor, [document], sources=[score.iri], as_own=True)
+    return number, is_new, report.warnings
+
+
+def delete(workspace: Workspace, actor: Actor | None, name: str, doomed: list[Exported]) -> None:
+    """All or none. An Extract that is left with only its element goes too, unless something rests on it."""
+    actor = authenticated(actor, Action.CHANGE)
+    with workspace.write_lock:
+        with writing(workspace, actor) as change:
+            records = {
+                iri: record for iri in {NamedNode(one.iri) for one in doomed} if (record := change.held(iri))
+            }
+            extracts = {NamedNode(one.extract) for one in doomed if one.extract}
+            extracts |= {
+                iri
+                for record in records.values()
+                for iri in record.dependencies()
+                if change.view.kind(iri) == kinds.EXTRACT
+            }
+            for record in records.values():
+                change.delete(record)
+            for extract in filter(None, map(change.held, sorted(extracts, key=str))):
+                _thin(change, extract, set(records))
+            change.commit()
+        link_alignments.realign(workspace, actor, source_read.score(workspace.catalogue, name).iri)
+
+
+def _thin(change: Change, extract: Record, gone: set[NamedNode]) -> None:
+    rest = [member for member in extract.values(kinds.EXTRACT.link) if member not in gone]
+    only = change.held(rest[0]) if len(rest) == 1 and isinstance(rest[0], NamedNode) else None
+
+    def is_free(record: Record) -> bool:
+        users = (
+            {*change.view.referrers(record.iri), *change.unseen.referrers(record.iri)} - gone - {extract.iri}
+        )
+        return not users and may(change.workspace, change.actor, Action.CHANGE, record)
+
+    if only and extract.imported and is_free(extract):
+        change.delete(extract)
+        if is_free(only):
+            change.delete(only)
+    elif len(rest) < len(extract.values(kinds.EXTRACT.link)):
+        kept = Statements(link for link in extract.statements if link.object not in gone)
+        change.put(responsibility.as_modified(extract.with_statements(kept)))
