@@ -34,6 +34,10 @@ class Settings:
     snapshots_per_user: int = _setting(100, "Snapshots that one user may take. An admin may take more.")
     harvest_documents: int = _setting(10000, "Documents that one harvest fetches.")
     harvest_pause: float = _setting(0.05, "Seconds that it waits between requests to one host.")
+    session_days: float = _setting(30.0, "Days until a browser must log in again.")
+    browser_libraries: str = _setting(
+        "", "A `node_modules` folder with the SPARQL editor, instead of its CDN."
+    )
     page_size: int = _setting(100, "Objects on one page of a collection.")
     service_hosts: tuple[str, ...] = _setting(
         (), "Where `SERVICE` may connect: `host`, `host:port` or endpoint URLs, separated by commas."
@@ -63,6 +67,8 @@ def variable(name: str) -> str:
 
 
 def _read(setting: Field[Any], text: str) -> Any:
+    if isinstance(setting.default, str):
+        return text
     if isinstance(setting.default, tuple):
         return tuple(text.replace(",", " ").split())
     whole = isinstance(setting.default, int)

@@ -26,5 +26,5 @@ def turtle(folder, text, name="data.ttl"):
 def load_study(site, *more):
     with MaoGraph(site.data) as graph:
         for score in sorted(ROOT.glob("example/*.mei")):
-            graph.add_source(score)
+            graph.add_source(score, work="Allegretto", version=score.stem.title())
         graph.import_files(ROOT / "example/study.ttl", *more, base=f"{site.url}study")

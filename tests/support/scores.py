@@ -66,8 +66,8 @@ def saved(folder, name, content):
 def silence(seconds):
     content = io.BytesIO()
     with wave.open(content, "wb") as recording:
-        recording.setparams((1, 1, 1000, 0, "NONE", ""))
-        recording.writeframes(b"\x80" * 1000 * seconds)
+        recording.setparams((1, 1, 8000, 0, "NONE", ""))
+        recording.writeframes(b"\x80" * 8000 * seconds)
     return content.getvalue()
 
 

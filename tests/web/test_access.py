@@ -222,7 +222,11 @@ PROBES = {
     **{operation: probes for name in KEYS for operation, probes in of_a_collection(name).items()},
     **{
         (path, "get"): lambda w, path=path: [read(path, False), read(path, False, "text/html, */*;q=0.1")]
-        for path in ("/", "/ontology", "/shapes", "/openapi.json", "/health", "/queries/", "/sources/")
+        for path in ("/ontology", "/shapes", "/openapi.json", "/health", "/sources/")
+    },
+    **{
+        (path, "get"): lambda w, path=path: [read(path, False), read(path, None, "text/html")]
+        for path in ("/", "/queries/")
     },
     ("/users/{name}", "get"): lambda w: [
         read("/users/writer", False),
@@ -326,7 +330,7 @@ PROBES = {
     ("/types/{name}", "put"): lambda w: [write(w.new_type(), "writer", shows=True, json=w.definition())],
     ("/types/{name}", "delete"): lambda w: [write(w.new_type(), "writer")],
     ("/history", "get"): lambda w: [
-        secret("/history", False, iri=iri, format=name)
+        secret("/history", None if name == "html" else False, iri=iri, format=name)
         for iri in (w.edited, w.deleted, w.layer, w.type)
         for name in ("json", "link", "html")
     ],
@@ -409,6 +413,28 @@ PROBES = {
             "mei-friend/{score}/{name}",
         )
     },
+    ("/compare", "get"): lambda w: [
+        read("/compare", open=["piano", "piano~scan"]),
+        read("/compare", add_to=w.objects["materials"]),
+    ],
+    ("/sources/{name}/print", "get"): lambda w: [read(f"{w.source}/print")],
+    ("/compose", "get"): lambda w: [
+        secret("/compose", target=w.objects["materials"], type="MusicalIdea"),
+        Probe(
+            "/compose",
+            "stranger",
+            shows=True,
+            request={"params": {"target": w.public["observation"], "type": "Relationship"}},
+        ),
+    ],
+    ("/edit", "get"): lambda w: [write("/edit", "writer", shows=True, params={"iri": w.typed})],
+    ("/upload", "get"): lambda w: [write("/upload", "stranger", private=False, shows=None)],
+    ("/login", "get"): lambda w: [read("/login", False)],
+    ("/login", "post"): lambda w: [
+        Probe("/login", request={"data": {"token": w.site.token("stranger")}, "allow_redirects": False})
+    ],
+    ("/logout", "post"): lambda w: [Probe("/logout", request={"allow_redirects": False})],
+    ("/libraries/{name}", "get"): lambda w: [read("/libraries/music-font.css", False)],
     ("/tokens/", "get"): lambda w: [write("/tokens/", "stranger", private=False)],
     ("/tokens/{name}", "delete"): lambda w: [
         Probe(f"/tokens/{w.new_token()}", "root", hidden=404, private=None)
@@ -467,6 +493,7 @@ def test_work_in_private_changes_no_byte_of_what_others_read(site, user):
     paths = [
         *(f"/{name}/" for name in (*KEYS, "layers", "types", "snapshots", "sources")),
         *(f"/queries/{name}" for name in library.questions()),
+        *("/compare?open=piano&open=piano~scan", "/sources/piano/print"),
         *(
             f"{LINKS}/_stats/",
             "/iiif/piano/page/1",

@@ -31,7 +31,10 @@ def test_exactly_the_operations_that_say_so_need_a_token(site):
     for path, item in site.get("/openapi.json").json()["paths"].items():
         for method, operation in item.items():
             status = site.request(
-                method, re.sub(r"{\w+}", "1", path), params={"iri": "urn:x"} if path == "/describe" else {}
+                method,
+                re.sub(r"{\w+}", "1", path),
+                params={"iri": "urn:x"} if path == "/describe" else {},
+                allow_redirects=False,
             ).status_code
             assert (status == 401) == ({} not in operation["security"]), (method, path)
             assert str(status) in operation["responses"], (method, path)

@@ -1,10 +1,13 @@
 """The engraver's worker process: converts scores to MEI, checks them against schemas, cuts and engraves."""
 
+from functools import lru_cache
+from typing import Any
+
 import verovio
 from lxml import etree
 
-from maograph.evidence import marking, xml
-from maograph.evidence.engraver_jobs import Conversion, Cutting, SchemaCheck
+from maograph.evidence import leaf_setting, marking, xml
+from maograph.evidence.engraver_jobs import Conversion, Cutting, SchemaCheck, Setting
 from maograph.evidence.excerpt import Excerpt
 from maograph.evidence.mei_reader import Reading
 from maograph.model.errors import EngravingFailed, Unreadable
@@ -23,6 +26,19 @@ _LAYOUT = {
     "breaks": "auto",
     "xmlIdSeed": 1,
     "pageMarginBottom": 80,
+}
+# With room above each system for ribbons, whether or not there are any. An overlay relies on the margins.
+_PAGE_LAYOUT = _LAYOUT | {
+    "adjustPageWidth": False,
+    "condense": "none",
+    "minLastJustification": 0.5,
+    "mnumInterval": 1,
+    "smuflTextFont": "none",
+    "spacingStaff": 14,
+    "spacingSystem": 26,
+    "pageMarginLeft": 0,
+    "pageMarginTop": 0,
+    "pageMarginRight": 10,
 }
 
 
@@ -57,7 +73,7 @@ def _cut(job: Cutting) -> bytes:
     if not job.engraved:
         return etree.tostring(root, encoding="UTF-8", xml_declaration=True)
     excerpt.keep_one_reading(root)
-    svg = _engrave(root)
+    svg = _engrave(root, _LAYOUT)
     is_caret = job.absent and positions
     marking.colour(svg, [] if is_caret else excerpt.ids)
     if job.absent and is_caret:
@@ -74,9 +90,33 @@ def _cut(job: Cutting) -> bytes:
     return etree.tostring(svg, encoding="UTF-8")
 
 
-def _engrave(root: xml.Element) -> xml.Element:
+@lru_cache(maxsize=2)
+def _read(mei: bytes) -> Reading:
+    """A reader turns the pages of one score, or of two side by side."""
+    return Reading(xml.parse(mei))
+
+
+def _set(job: Setting) -> bytes:
+    # Without bars the excerpt is the document itself, which is then changed.
+    reading = _read(job.mei) if job.positions else Reading(xml.parse(job.mei))
+    score = reading.score
+    events = [
+        event.element
+        for position in job.positions
+        for event in score.bar(position).events
+        if event.name != "chord"
+    ]
+    excerpt = Excerpt(reading, "", events if job.positions else score.unbarred)
+    root = excerpt.of_bars(job.positions, ()) if job.positions else excerpt.whole()
+    excerpt.ids = []
+    excerpt.keep_one_reading(root)
+    svg = _engrave(root, _PAGE_LAYOUT | {"pageWidth": job.width})
+    return leaf_setting.leaf(svg, excerpt, score, job.prefix).stored()
+
+
+def _engrave(root: xml.Element, layout: dict[str, Any]) -> xml.Element:
     toolkit = verovio.toolkit()
-    toolkit.setOptions({"inputFrom": "mei", **_LAYOUT})
+    toolkit.setOptions({"inputFrom": "mei", **layout})
     if not toolkit.loadData(xml.written(root)) or not toolkit.getPageCount():
         raise EngravingFailed("The engraver cannot read this passage.")
     if toolkit.getPageCount() > 1:
@@ -88,10 +128,12 @@ def _engrave(root: xml.Element) -> xml.Element:
     return svg
 
 
-def _do(job: Conversion | SchemaCheck | Cutting) -> bytes | None:
+def _do(job: Conversion | SchemaCheck | Cutting | Setting) -> bytes | None:
     match job:
         case Conversion():
             return _convert(job)
+        case Setting():
+            return _set(job)
         case SchemaCheck():
             _check(job)
             return None

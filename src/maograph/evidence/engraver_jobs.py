@@ -1,11 +1,15 @@
 """What the engraver's worker is asked to do. Verovio and RELAX NG can hang or crash on a user's file."""
 
 from dataclasses import dataclass, field
+from importlib.metadata import version
 
 from maograph.model.errors import EngravingFailed
 from maograph.model.spans import Bars
 from maograph.settings import Settings
 from maograph.workers.pool import Trade
+
+# Engravings that another release made are not used.
+ENGRAVER = f"{version('maograph')} {version('verovio')}"
 
 
 def trade(settings: Settings) -> Trade:
@@ -46,3 +50,13 @@ class Cutting:
     absent: str | None
     all_staves: bool
     engraved: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting:
+    """One page of a score, as a `Leaf`. With no `positions`, the whole of one that has no bars."""
+
+    mei: bytes = field(repr=False)
+    positions: range
+    width: int
+    prefix: str

@@ -22,7 +22,7 @@ _POINTERS = (
 
 
 class Excerpt:
-    """`marked` are element numbers. `ids` then has what each is called in the excerpt."""
+    """`marked` are element numbers. `ids` and `numbers` then have what each is called in the excerpt."""
 
     def __init__(self, reading: Reading, title: str, marked: Collection[int]) -> None:
         self._reading = reading
@@ -31,6 +31,7 @@ class Excerpt:
         self._marked = set(marked)
         self._taken: set[str] = set()
         self.ids: list[str] = []
+        self.numbers: dict[str, int] = {}
         # The id of each measure of the excerpt, by position; and the staves shown in each, from the top.
         self.measures: dict[int, tuple[str, list[int]]] = {}
 
@@ -173,6 +174,7 @@ class Excerpt:
             self._taken.add(given)
             if own in self._marked:
                 self.ids.append(given)
+                self.numbers[given] = own
 
     def _mend_pointers(self, root: Element) -> None:
         for position, measure in zip(self.measures, root.iter("{*}measure"), strict=True):

@@ -1,6 +1,7 @@
 """Marks an engraving: the selected notes in colour, and a caret where music is missing."""
 
 import re
+from collections.abc import Iterator
 
 from lxml import etree
 
@@ -44,17 +45,17 @@ def caret(svg: Element, place: str, measure_id: str, rows: list[int], note_ids: 
     groups = {group.get("id"): group for group in svg.iter(f"{{{_SVG}}}g")}
     if (measure := groups.get(measure_id)) is None:
         return
-    staves = [_lines(staff) for staff in measure if staff.get("class", "").split()[:1] == ["staff"]]
+    staves = [lines(staff) for staff in measure if staff.get("class", "").split()[:1] == ["staff"]]
     notes = [groups[own] for own in note_ids if own in groups and measure in groups[own].iterancestors()]
-    heads = [x for note in notes for x in _glyph_positions(note)]
-    for lines in (staves[row] for row in rows if row < len(staves) and staves[row]):
-        left, right, bottom = lines[0][0], lines[0][2], lines[-1][1]
-        space = (bottom - lines[0][1]) / (len(lines) - 1) if len(lines) > 1 else 180
+    heads = [x for note in notes for x, _ in glyph_positions(note)]
+    for staff in (staves[row] for row in rows if row < len(staves) and staves[row]):
+        left, right, bottom = staff[0][0], staff[0][2], staff[-1][1]
+        space = (bottom - staff[0][1]) / (len(staff) - 1) if len(staff) > 1 else 180
         opening = [
             x
             for layer in measure.iter(f"{{{_SVG}}}g")
             if layer.get("class") == "layer"
-            for x in _glyph_positions(layer)
+            for x, _ in glyph_positions(layer)
         ]
         first = min(heads or opening or [left + space]) - space
         last = max(heads) + 2 * space if heads else right
@@ -81,16 +82,16 @@ def caret(svg: Element, place: str, measure_id: str, rows: list[int], note_ids: 
         ).text = f"Missing {'here' if place == 'within' else place + ' this'}"
 
 
-def _lines(staff: Element) -> list[list[float]]:
+def lines(staff: Element) -> list[list[float]]:
     """Each staff line as x, y, x, y."""
-    lines = (
+    drawn = (
         [float(n) for n in _NUMBERS.findall(path.get("d", ""))] for path in staff if name(path) == "path"
     )
-    return [line for line in lines if len(line) == 4]
+    return [line for line in drawn if len(line) == 4]
 
 
-def _glyph_positions(group: Element) -> list[float]:
-    placed = (
-        _NUMBERS.search(use.get("transform") or use.get("x") or "") for use in group.iter(f"{{{_SVG}}}use")
-    )
-    return [float(found[0]) for found in placed if found]
+def glyph_positions(group: Element) -> Iterator[tuple[float, float]]:
+    for use in group.iter(f"{{{_SVG}}}use"):
+        placed = _NUMBERS.findall(use.get("transform") or f"{use.get('x')} {use.get('y')}")
+        if placed[1:]:
+            yield float(placed[0]), float(placed[1])

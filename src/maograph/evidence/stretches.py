@@ -54,6 +54,11 @@ class Ruler:
         start, end = self.barlines[position - 1 : position + 1]
         return _tidy(start + (place - position) * (end - start))
 
+    def place(self, quarters: float) -> float:
+        position = self.bar_at(quarters).position
+        start, end = self.barlines[position - 1 : position + 1]
+        return round(position + min((quarters - start) / (end - start), 1), 6)
+
     def onsets(self, bars: Iterable[Bar], staves: Sequence[int] = ()) -> list[float]:
         return sorted({onset for onset, _ in self._notes(bars, staves)})
 

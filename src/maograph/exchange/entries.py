@@ -70,7 +70,11 @@ class Entry:
     is_mention: bool = False
     # The key of the entry that it was made for, and without which it is not wanted.
     serves: str | None = None
-    # For a writer: what it cites or has as a body, and where its references lie.
+    # The rest is for writers and pages.
+    layer: str | None = None
+    # By whom, when and in what it was first made, if it is a transcription.
+    original: Sequence[str] = ()
+    # What it cites, or has as a body by its IRI.
     links: Sequence[str] = ()
     spans: list[Span] = field(default_factory=list)
 

@@ -30,6 +30,7 @@ _DETAILS = {
     "created": "its date",
     "tags": "further categories",
     "category": "its type",
+    "original": "its original author, date or medium",
     "links": "what it cites or links to",
 }
 
@@ -176,7 +177,7 @@ class Writing:
 
     def left_out(self) -> list[str]:
         for entry in self.annotations():
-            self.without(entry, "links")
+            self.without(entry, "links", "original")
         counts = Counter({what: len(keys) for what, keys in self._left_out.items()})
         return [f"{what} ({count})" for what, count in counts.most_common()]
 

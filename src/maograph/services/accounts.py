@@ -81,6 +81,20 @@ def authenticate(workspace: Workspace, token: str) -> Actor:
     raise Unauthenticated("This token is not known. An admin makes one with `maograph user add`.")
 
 
+def log_in(workspace: Workspace, token: str) -> str:
+    """Returns a secret that stands for the token in a browser. Only its hash is kept."""
+    authenticate(workspace, token)
+    return workspace.accounts.begin_session(token, workspace.settings.session_days * 24 * 60 * 60)
+
+
+def log_out(workspace: Workspace, secret: str) -> None:
+    workspace.accounts.end_session(secret)
+
+
+def logged_in(workspace: Workspace, secret: str) -> Actor | None:
+    return workspace.accounts.in_session(secret)
+
+
 def named(workspace: Workspace, name: str) -> Actor:
     if actor := workspace.accounts.named(name):
         return actor

@@ -11,6 +11,7 @@ from maograph.model import field_values, kinds, meanings
 from maograph.model.actors import Actor
 from maograph.model.completion import in_order
 from maograph.model.records import Record
+from maograph.model.types import Type
 from maograph.model.vocabulary import AS, DCT, FOAF, MAO, MG, OA, RDF, RDFS, Term
 from maograph.services.permissions import sees, view_for
 from maograph.services.workspace import Workspace
@@ -27,8 +28,11 @@ class Entries:
         record = None
         with suppress(ValueError):
             record = self.view.record(NamedNode(iri))
-        if record is None or record.kind is None:
-            return None
+        return self.of_record(record) if record and record.kind else None
+
+    def of_record(self, record: Record, defined: Type | None = None) -> Entry:
+        """`defined` is its type with fields, if that has since changed or gone."""
+        assert record.kind is not None
         models, kind = (
             [end.value for end in record.values(MG["from"])],
             kinds.class_name(record.values(RDF.type)) or "",
@@ -45,12 +49,13 @@ class Entries:
             [record.value(end) for end in (MG.startQuarter, MG.endQuarter)],
         )
         entry = Entry(
-            key=iri,
+            key=record.iri.value,
             kind=kind.removeprefix("Absence"),
             members=list(dict.fromkeys([*models, *members])),
             models=len(models),
             text="\n\n".join(record.texts()) or None,
             links=_links(record),
+            original=[self._name(record, v) for key in _ORIGINAL for v in record.values(key)],
             author=self._author(record),
             absent=absent and absent.value.removeprefix(MG.iri).lower(),
             batch=next(filter(None, map(self._batch, record.values(DCT.isPartOf))), None),
@@ -61,14 +66,18 @@ class Entries:
             entry.quarters = (
                 (float(quarters[0].value), float(quarters[1].value)) if quarters[0] and quarters[1] else None
             )
-        self._classify(entry, record)
+        self._classify(entry, record, defined)
         return entry
 
-    def _classify(self, entry: Entry, record: Record) -> None:
+    def _classify(self, entry: Entry, record: Record, defined: Type | None) -> None:
         types = [
             one
             for one in self._workspace.types.among(record.values(RDF.type))
             if sees(self._workspace, self._actor, one)
+        ]
+        types = [
+            *(one for one in types if not (defined and one.iri == defined.iri)),
+            *filter(None, [defined]),
         ]
         leaves = sorted(
             (t for t in types if t.iri not in {other.extends for other in types}),
@@ -76,13 +85,19 @@ class Entries:
         )
         if leaves:
             entry.category = Category(leaves[0].label, leaves[0].description, leaves[0].fields)
-            entry.tags = [defined.label for defined in leaves[1:]]
+            entry.tags = [one.label for one in leaves[1:]]
             values = (
                 field_values.as_json(record.statements, node, leaves[0]) for node in record.values(MG.fields)
             )
             entry.fields = next(filter(None, values), ({}, {}))[0]
         elif relation := record.value(MG.relation):
             entry.category = Category(relation.value)
+
+    def _name(self, record: Record, given: Term) -> str:
+        names = (
+            value.value for _, key, value in record.statements.about(given) if key in (FOAF.name, RDFS.label)
+        )
+        return next(names, "somebody" if isinstance(given, BlankNode) else given.value)
 
     def _author(self, record: Record) -> Author | None:
         if (creator := record.value(DCT.creator)) is None:
@@ -116,10 +131,12 @@ def _links(record: Record) -> list[str]:
     return [link.value for link in (*bodies, *record.values(MG.cites)) if not isinstance(link, BlankNode)]
 
 
+_ORIGINAL = (MG.originalCreator, MG.originalCreated, MG.originalMedium)
 _PLAIN = {
     "label": RDFS.label,
     "created": DCT.created,
     "modified": DCT.modified,
     "whole": DCT.isPartOf,
+    "layer": MG.layer,
     "motivation": OA.motivatedBy,
 }

@@ -1,11 +1,10 @@
 """Seeing a passage: engraved, as an MEI excerpt, or as the addresses of its images and clips."""
 
 from dataclasses import dataclass, replace
-from importlib.metadata import version
 
 from maograph.evidence import iiif, translation
 from maograph.evidence.catalogue import Catalogue
-from maograph.evidence.engraver_jobs import Cutting
+from maograph.evidence.engraver_jobs import ENGRAVER, Cutting
 from maograph.evidence.resolver import Resolved
 from maograph.model import spans
 from maograph.model.actors import Actor
@@ -16,8 +15,6 @@ from maograph.model.vocabulary import MAO, MG
 from maograph.services import resolving
 from maograph.services.resolving import Place
 from maograph.services.workspace import Workspace
-
-_ENGRAVER = f"{version('maograph')} {version('verovio')}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,7 +119,7 @@ def cut(
         all_staves=all_staves,
         engraved=engraved,
     )
-    key = digest([_ENGRAVER, source.mei or "", repr(job)])
+    key = digest([ENGRAVER, source.mei or "", repr(job)])
     if (content := workspace.engravings.find(key)) is None:
         content = workspace.engravers.run(replace(job, mei=workspace.copies.read(source.mei or "")))
         workspace.engravings.keep(key, content)

@@ -3,6 +3,7 @@
 import secrets
 import sqlite3
 import threading
+import time
 from contextlib import closing
 from hashlib import sha256
 from pathlib import Path
@@ -24,6 +25,9 @@ ALTER TABLE tokens ADD label TEXT;
 PRAGMA user_version = 2;
 COMMIT;
 """
+_SESSIONS = (
+    "CREATE TABLE IF NOT EXISTS sessions (hash TEXT PRIMARY KEY, token TEXT NOT NULL, ends REAL NOT NULL)"
+)
 # The start of a token's hash names it, and gives nothing of it away.
 _ID = 12
 
@@ -35,6 +39,7 @@ class Accounts:
         self._database = sqlite3.connect(path, check_same_thread=False)
         if self._database.execute("PRAGMA user_version").fetchone() < (2,):
             self._database.executescript(_SCHEMA + _FORMAT_2)
+        self._database.execute(_SESSIONS)
 
     def close(self) -> None:
         self._database.close()
@@ -89,7 +94,26 @@ class Accounts:
     def holder(self, token: str) -> Actor | None:
         return next(iter(self._select("JOIN tokens ON account = name WHERE hash = ?", _hash(token))), None)
 
-    def _select(self, clause: str, *values: str) -> list[Actor]:
+    def begin_session(self, token: str, seconds: float) -> str:
+        """It hangs from the token, so that revoking that ends it."""
+        secret = secrets.token_hex(24)
+        with self._lock, self._database as database:
+            database.execute("DELETE FROM sessions WHERE ends < ?", (time.time(),))
+            database.execute(
+                "INSERT INTO sessions VALUES (?, ?, ?)", (_hash(secret), _hash(token), time.time() + seconds)
+            )
+        return secret
+
+    def end_session(self, secret: str) -> None:
+        with self._lock, self._database as database:
+            database.execute("DELETE FROM sessions WHERE hash = ?", (_hash(secret),))
+
+    def in_session(self, secret: str) -> Actor | None:
+        clause = """JOIN tokens ON account = name JOIN sessions ON token = tokens.hash
+            WHERE sessions.hash = ? AND ends > ?"""
+        return next(iter(self._select(clause, _hash(secret), time.time())), None)
+
+    def _select(self, clause: str, *values: str | float) -> list[Actor]:
         with self._lock:
             rows = self._database.execute(
                 f"SELECT name, admin, webid, software FROM accounts {clause}", values

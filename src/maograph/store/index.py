@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyoxigraph import NamedNode
 
@@ -59,6 +59,28 @@ class Filter:
     creators: Sequence[str] | None = None
     layer: str | None = None
     type: str | None = None
+
+
+class Placing(NamedTuple):
+    """One box of a span. `axis` is the span's class, and `low` to `high` are staves or heights."""
+
+    iri: str
+    reference: str
+    source: str
+    axis: str
+    start: float
+    end: float
+    low: float
+    high: float
+    via: str | None
+
+
+class Facts(NamedTuple):
+    kind: str
+    layer: str
+    created: float
+    creators: list[str]
+    types: list[str]
 
 
 class Index:
@@ -185,6 +207,26 @@ class Index:
             UNION SELECT object, reference FROM places WHERE source {_AMONG})
             JOIN objects ON id = object WHERE +graph {_AMONG} ORDER BY reference"""
         return self._rows(query, sources, sources, _names(graphs))
+
+    def placed(self, sources: Collection[str], graphs: Sequence[NamedNode]) -> list[Placing]:
+        query = f"""SELECT iri, reference, source, axis, start, end, low, high, via
+            FROM places JOIN objects ON id = object WHERE source {_AMONG} AND +graph {_AMONG}"""
+        return list(map(Placing._make, self._rows(query, sources, _names(graphs))))
+
+    def facts(self, iris: Collection[str]) -> dict[str, Facts]:
+        query = f"""SELECT iri, kind, layer, created,
+            (SELECT json_group_array(creator) FROM creators WHERE object = id),
+            (SELECT json_group_array(type) FROM types WHERE object = id) FROM objects WHERE iri {_AMONG}"""
+        rows = self._rows(query, iris)
+        return {row[0]: Facts(row[1], row[2], row[3], json.loads(row[4]), json.loads(row[5])) for row in rows}
+
+    def newest(self, among: Sequence[kinds.Kind], graphs: Sequence[NamedNode], most: int) -> list[str]:
+        query = f"""SELECT created, iri FROM objects WHERE tier = ? AND +graph {_AMONG}
+            ORDER BY created DESC LIMIT ?"""
+        rows = (
+            row for kind in among for row in self._rows(query, -kinds.KINDS.index(kind), _names(graphs), most)
+        )
+        return [iri for _, iri in sorted(rows, reverse=True)[:most]]
 
     def above(self, iris: Collection[str], graphs: Sequence[NamedNode]) -> list[tuple[str, str]]:
         """Each object that links to one of these, with the one."""

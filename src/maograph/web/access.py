@@ -44,6 +44,10 @@ ACTIONS: dict[str, dict[str, Action]] = {
     **dict.fromkeys(("/queries/", "/queries/<name>", "/export", "/search", "/resolve", "/excerpt"), _READ),
     **dict.fromkeys(("/users/<name>", "/sources/<name>/alignment", "/history", "/history/<version>"), _READ),
     **dict.fromkeys(("/snapshots/<name>/data", "/snapshots/<name>/archive"), _READ),
+    **dict.fromkeys(("/compare", "/sources/<name>/print", "/libraries/<name>"), _READ),
+    **{form: {"GET": Action.CREATE} for form in ("/compose", "/edit", "/upload")},
+    "/login": {**_READ, "POST": Action.READ},
+    "/logout": {"POST": Action.READ},
     f"{_COLLABSCORE}/": {"PUT": Action.CREATE},
     **{f"{_COLLABSCORE}/{path}/": _READ for path in ("_stats", "_all", "<model>/_stats")},
     **{

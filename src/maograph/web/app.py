@@ -8,7 +8,7 @@ from flask import Flask, Response, request
 
 from maograph.services.workspace import Workspace
 from maograph.settings import MEGABYTE
-from maograph.web import access, pages, problems
+from maograph.web import access, problems, session
 from maograph.web.api import (
     about,
     collabscore,
@@ -27,15 +27,20 @@ from maograph.web.api import (
     tokens,
     types,
 )
+from maograph.web.context import workspace as current
+from maograph.web.pages import desk, environment, libraries, login, writing
 
 _EXPOSED = (
     "Accept-Post, Accept-Ranges, Allow, Content-Disposition, Content-Location, Content-Range, ETag, Link, "
     "Location, Memento-Datetime, Preference-Applied, Vary, Warning, WWW-Authenticate"
 )
+# Scans and recordings may be anywhere. Script and style are our own, but for the SPARQL editor.
 _PAGE_POLICY = (
-    "default-src 'none'; style-src 'self'; img-src 'self'; "
+    "default-src 'none'; script-src 'self'{0}; style-src 'self'{0}; font-src data:; connect-src 'self'; "
+    "img-src 'self' https: http: data:; media-src 'self' https: http:; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
+_THE_SAME_FOR_ALL = ("static", "libraries.library")
 
 
 def create_app(workspace: Workspace) -> Flask:
@@ -46,10 +51,11 @@ def create_app(workspace: Workspace) -> Flask:
     for module in (
         *(about, collections, objects, exchange, sparql, library, sources, evidence),
         *(layers, types, history, snapshots, tokens, collabscore, iiif, mirror),
+        *(desk, writing, login, libraries),
     ):
         app.register_blueprint(module.routes)
     problems.register(app)
-    pages.register(app)
+    environment.register(app)
     app.before_request(access.guard)
     app.after_request(_common_headers)
     application = app.wsgi_app
@@ -69,7 +75,7 @@ def create_app(workspace: Workspace) -> Flask:
 
 def _common_headers(response: Response) -> Response:
     headers = response.headers
-    # Any origin may call: a token is sent on purpose, never by the browser on its own as a cookie is.
+    # Any origin may call: a token is sent on purpose, and with `*` no answer to a cookie can be read.
     headers["Access-Control-Allow-Origin"] = "*"
     headers["Access-Control-Expose-Headers"] = _EXPOSED
     if request.method == "OPTIONS":
@@ -79,12 +85,15 @@ def _common_headers(response: Response) -> Response:
         )
         headers["Access-Control-Max-Age"] = "7200"
     headers.setdefault("Cache-Control", "no-cache")
-    response.vary.add("Authorization")
-    if "Authorization" in request.headers:
+    response.vary.update(("Authorization", "Cookie"))
+    is_logged_in = session.secret(current().addresses.base) and request.endpoint not in _THE_SAME_FOR_ALL
+    if "Authorization" in request.headers or is_logged_in:
         headers["Cache-Control"] = "private, no-store"
     # Behind a proxy, the scheme and host that this server sees are not the ones to send a client to.
     if response.status_code == 308:
         response.location = urlsplit(response.location)._replace(scheme="", netloc="").geturl()
     headers["X-Content-Type-Options"] = "nosniff"
-    headers.setdefault("Content-Security-Policy", _PAGE_POLICY)
+    headers["Referrer-Policy"] = "same-origin"
+    outside = libraries.allowed() if request.endpoint in ("sparql.endpoint", "snapshots.endpoint") else ""
+    headers.setdefault("Content-Security-Policy", _PAGE_POLICY.format(outside))
     return response

@@ -37,7 +37,7 @@ class Container:
 
     def position(self) -> dict[str, Any]:
         place = {"start": self._start, "number": self._number, "last": self._last}
-        return {"label": self._label, "total": self._listed.total, **place}
+        return {"total": self._listed.total, **place}
 
     def description(self, *, minimal: bool) -> Json:
         collection_type = "AnnotationCollection" if self._kind == ANNOTATION else "as:OrderedCollection"

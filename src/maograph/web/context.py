@@ -5,16 +5,18 @@ from typing import Any
 from urllib.parse import unquote
 
 from flask import current_app, g, request
+from werkzeug.exceptions import HTTPException
 
 from maograph import decoding
 from maograph.exchange import formats
 from maograph.formats import json_input, syntaxes
 from maograph.formats.rdf_input import Document
 from maograph.model.actors import Actor
-from maograph.model.errors import BadSetting, TooLarge, Unauthenticated, UnsupportedFormat
+from maograph.model.errors import BadSetting, Forbidden, TooLarge, Unauthenticated, UnsupportedFormat
 from maograph.services import accounts
 from maograph.services.workspace import Workspace
 from maograph.settings import MEGABYTE
+from maograph.web import session
 
 # Types that do not settle a file's format. The last is what curl sends unless told otherwise.
 _VAGUE = (
@@ -40,9 +42,26 @@ def caller() -> Actor | None:
     """A wrong token is refused even on a read, rather than shown less than its owner expects."""
     if "caller" not in g:
         g.caller = (
-            accounts.authenticate(workspace(), _token()) if request.headers.get("Authorization") else None
+            accounts.authenticate(workspace(), _token())
+            if request.headers.get("Authorization")
+            else _logged_in()
         )
     actor: Actor | None = g.caller
+    return actor
+
+
+def known_caller() -> Actor | None:
+    """For the frame of a page, which may be the one that says why the caller is refused."""
+    try:
+        return caller()
+    except (Unauthenticated, Forbidden, HTTPException):
+        return None
+
+
+def _logged_in() -> Actor | None:
+    base = workspace().addresses.base
+    if actor := (accounts.logged_in(workspace(), secret) if (secret := session.secret(base)) else None):
+        session.check_proof(base)
     return actor
 
 

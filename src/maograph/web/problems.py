@@ -56,8 +56,12 @@ def _key(predicate: str | None) -> str | None:
     return _JSON_KEY.get(predicate or "", predicate)
 
 
+def status_of(error: errors.MaoGraphError) -> int:
+    return next(_STATUS[kind] for kind in type(error).__mro__ if kind in _STATUS)
+
+
 def _refused(error: errors.MaoGraphError) -> Response:
-    status = next(_STATUS[kind] for kind in type(error).__mro__ if kind in _STATUS)
+    status = status_of(error)
     members: dict[str, Any] = {}
     if isinstance(error, errors.Invalid):
         members = {"violations": findings_json(error.violations)}

@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from flask import Response, request
 
-from maograph.formats import rdf_input, rdf_output, syntaxes
+from maograph.formats import rdf_input, rdf_output, syntaxes, tables
 from maograph.formats.context import ANNOTATION_CONTEXT, W3C_TERMS
 from maograph.formats.rdf_input import Document
 from maograph.model.findings import Finding, Mends
@@ -49,6 +49,12 @@ def listing(items: Sequence[Any]) -> dict[str, Any]:
 def listed(items: Sequence[Any], page: Callable[[], str]) -> Response:
     is_page = negotiation.choose([*reversed(syntaxes.JSON_LD.media_types), HTML]) == HTML
     return tagged(Response(page()) if is_page else as_json(listing(items)))
+
+
+def spreadsheet(results: bytes, name: str) -> Response:
+    """From SPARQL results in JSON. No cell can run as a formula."""
+    headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
+    return Response(tables.spreadsheet_csv(tables.read(results)), mimetype="text/csv", headers=headers)
 
 
 def created(response: Response, iri: str) -> Response:

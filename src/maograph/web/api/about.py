@@ -7,21 +7,27 @@ from pyoxigraph import parse
 
 from maograph import bundled
 from maograph.formats import rdf_output, syntaxes
-from maograph.model.kinds import KINDS
+from maograph.model.kinds import ANNOTATION, IDEA, KINDS, MATERIAL
 from maograph.model.statements import Statement
 from maograph.services import object_read
 from maograph.web import negotiation, responses
 from maograph.web.context import caller, workspace
 from maograph.web.openapi.document import document
+from maograph.web.pages import cards
 
 routes = Blueprint("about", __name__)
+
+_RECENT = 8
 
 
 @routes.get("/")
 def home() -> Response:
-    totals = {kind: object_read.page(workspace(), caller(), kind, 0, 0).total for kind in KINDS}
+    actor = caller()
     if negotiation.best(["application/json", negotiation.HTML]) == negotiation.HTML:
-        return responses.tagged(Response(render_template("home.html", totals=totals)))
+        totals = {kind.collection: object_read.page(workspace(), actor, kind, 0, 0).total for kind in KINDS}
+        newest = cards.browser().newest([ANNOTATION, MATERIAL, IDEA], _RECENT)
+        page = render_template("home.html", totals=totals, recent=cards.of(one.key for one in newest))
+        return responses.tagged(Response(page))
     base = workspace().addresses.base
     paths = [
         *(f"{kind.collection}/" for kind in KINDS),

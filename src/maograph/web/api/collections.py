@@ -8,11 +8,12 @@ from flask import Blueprint, Response, render_template, request
 from maograph.formats import syntaxes
 from maograph.model.kinds import BY_COLLECTION, KINDS, Kind
 from maograph.model.vocabulary import LDP, OA
-from maograph.services import object_read, object_write, passages
+from maograph.services import object_write, passages
 from maograph.web import negotiation, responses
 from maograph.web.api import objects
 from maograph.web.container import Container
 from maograph.web.context import caller, flag, json_body, object_document, slug_asked, whole_number, workspace
+from maograph.web.pages import cards, wording
 from maograph.web.problems import findings_json
 
 routes = Blueprint("collections", __name__)
@@ -65,7 +66,7 @@ def _list(kind: Kind) -> Response:
         negotiation.rdf_or_page(syntaxes.JSON_LD),
         json_ld=document,
         statements=lambda: responses.read_back(document()),
-        page=lambda: _page(container),
+        page=lambda: _page(kind, container),
     )
     response.headers["Content-Location"] = container.iri if number is None else container.page_iri(number)
     response.vary.add("Prefer")
@@ -80,9 +81,9 @@ def _preferred() -> set[str]:
     return {iri for include in includes for iri in " ".join(include).split()} & {term.value for term in known}
 
 
-def _page(container: Container) -> str:
-    members = [object_read.mention(workspace(), caller(), iri) for iri in container.members]
-    return render_template("collection.html", members=members, **container.position())
+def _page(kind: Kind, container: Container) -> str:
+    members, label = cards.of(iri.value for iri in container.members), wording.COLLECTIONS[kind.collection]
+    return render_template("collection.html", members=members, label=label, **container.position())
 
 
 @routes.post("/passages")

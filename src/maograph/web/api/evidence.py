@@ -1,14 +1,14 @@
 """Musical places: `/resolve`, `/search`, `/excerpt` and `/check`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from urllib.parse import urlencode
 
 from flask import Blueprint, Response, render_template, request
 
-from maograph.model.errors import BadSetting
-from maograph.services import checking, excerpts, resolving, searching, source_read
+from maograph.model.errors import BadReference, BadSetting
+from maograph.services import checking, excerpts, resolving, searching
 from maograph.services.resolving import Place
-from maograph.web import negotiation, responses
+from maograph.web import negotiation, problems, responses
 from maograph.web.context import caller, flag, only, whole_number, workspace
 
 routes = Blueprint("evidence", __name__)
@@ -16,6 +16,8 @@ routes = Blueprint("evidence", __name__)
 _JSON = "application/json"
 _PLACE = ("ref", "source", "bars", "movement", "staves")
 _WORDS = ("source", "bars", "staves", "t", "xywh", "q", "kind", "type", "creator", "layer", "across")
+# A reader meets a Selection as part of its passage.
+_TO_READ = "annotation,idea,material,extract"
 _FORMATS = {"json": _JSON, **responses.EXCERPTS}
 
 
@@ -48,7 +50,17 @@ def search() -> Response:
         limit=whole_number("limit", _text("limit")),
         **{name: _text(name) for name in _WORDS},
     )
-    hits = searching.search(workspace(), caller(), query)
+    is_page = negotiation.best([_JSON, negotiation.HTML]) == negotiation.HTML
+    try:
+        hits = searching.search(
+            workspace(), caller(), replace(query, kind=query.kind or _TO_READ) if is_page else query
+        )
+    except (BadSetting, BadReference) as refusal:
+        if not is_page:
+            raise
+        return Response(
+            render_template("search.html", query=query, refusal=refusal), problems.status_of(refusal)
+        )
     kept = [(name, value) for name, value in request.args.items(multi=True) if name != "page"]
     turns = {"prev": number - 1 if number else None, "next": number + 1 if hits.has_more else None}
     links = {
@@ -56,11 +68,8 @@ def search() -> Response:
         for name, page in turns.items()
         if page is not None
     }
-    if negotiation.best([_JSON, negotiation.HTML]) == negotiation.HTML:
-        sources = source_read.every(workspace())
-        return responses.tagged(
-            Response(render_template("search.html", hits=hits, query=query, links=links, sources=sources))
-        )
+    if is_page:
+        return responses.tagged(Response(render_template("search.html", hits=hits, query=query, links=links)))
     absolute = {name: workspace().addresses.base + link for name, link in links.items()}
     return responses.tagged(
         responses.as_json({"total": hits.total, "items": list(map(asdict, hits.items)), **absolute})

@@ -5,9 +5,11 @@ from dataclasses import asdict
 from flask import Blueprint, Response, render_template, request
 
 from maograph.formats import tables
+from maograph.model.errors import MaoGraphError
 from maograph.services import library, sparql_query
+from maograph.services.library import Question
 from maograph.services.sparql_query import RESULTS_JSON
-from maograph.web import negotiation, responses
+from maograph.web import negotiation, problems, responses
 from maograph.web.api.sparql import table_type
 from maograph.web.context import caller, workspace
 
@@ -28,6 +30,16 @@ def index() -> Response:
 def answer(name: str) -> Response:
     question = library.named(name)
     values = {key: value.strip() for key, value in request.args.items() if key != "format"}
+    try:
+        return _answer(name, question, values)
+    except MaoGraphError as refusal:
+        if table_type() != negotiation.HTML:
+            raise
+        page = render_template("question.html", question=question, values=values, refusal=refusal)
+        return Response(page, problems.status_of(refusal))
+
+
+def _answer(name: str, question: Question, values: dict[str, str]) -> Response:
     sparql = question.asked(values)
     if name.endswith(".rq"):
         return Response(sparql, mimetype="text/plain")
@@ -38,8 +50,7 @@ def answer(name: str) -> Response:
         table = tables.read(found.content)
         response = Response(render_template("question.html", question=question, values=values, table=table))
     elif wanted == "text/csv":
-        response = Response(tables.spreadsheet_csv(tables.read(found.content)), mimetype=wanted)
-        response.headers["Content-Disposition"] = f'attachment; filename="{question.name}.csv"'
+        response = responses.spreadsheet(found.content, question.name)
     else:
         response = Response(found.content, mimetype=found.media_type)
     response.vary.add("Accept")

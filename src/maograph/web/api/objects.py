@@ -14,9 +14,10 @@ from maograph.services import history_read, object_read, object_write
 from maograph.services.history_read import Version
 from maograph.services.object_read import Shown
 from maograph.services.resolving import Place
-from maograph.web import mementos, negotiation, pages, responses
+from maograph.web import mementos, negotiation, responses
 from maograph.web.api import evidence
 from maograph.web.context import caller, flag, iri_asked, object_document, workspace
+from maograph.web.pages import objects as pages
 from maograph.web.problems import findings_json
 
 routes = Blueprint("objects", __name__)
@@ -116,7 +117,7 @@ def _represented(shown: Shown, media_type: str | None, version: Version | None) 
         media_type or negotiation.rdf_or_page(syntaxes.JSON_LD),
         json_ld=lambda: _document(shown),
         statements=lambda: shown.record.statements,
-        page=lambda: pages.object_page(shown, version),
+        page=lambda: pages.page(shown, version),
     )
     return responses.tagged(response, shown.version)
 

@@ -12,6 +12,7 @@ from maograph.services.source_write import Registration
 from maograph.web import negotiation, responses
 from maograph.web.api import objects
 from maograph.web.context import allow_large_body, body, caller, flag, whole_number, workspace
+from maograph.web.pages import desk
 
 routes = Blueprint("sources", __name__)
 
@@ -22,7 +23,7 @@ _MULTIPART = "multipart/form-data"
 @routes.get("/sources/")
 def index() -> Response:
     listed = source_read.every(workspace())
-    return responses.listed(listed, lambda: render_template("sources.html", sources=listed))
+    return responses.listed(listed, lambda: render_template("sources.html"))
 
 
 @routes.post("/sources/")
@@ -60,9 +61,12 @@ def source(name: str) -> Response:
         response.headers["Content-Security-Policy"] = responses.INERT
         return response
     found = source_read.get(workspace(), name)
-    if negotiation.choose([_JSON, *negotiation.RDF_TYPES, negotiation.HTML]) == _JSON:
+    if (media_type := negotiation.choose([_JSON, *negotiation.RDF_TYPES, negotiation.HTML])) == _JSON:
         return responses.tagged(responses.as_json(asdict(found)))
-    return objects.present(object_read.get(workspace(), caller(), found.id))
+    shown = object_read.get(workspace(), caller(), found.id)
+    if media_type == negotiation.HTML:
+        return responses.tagged(Response(desk.source_page(name, shown.record)))
+    return objects.present(shown)
 
 
 @routes.get("/sources/<name>/alignment")

@@ -4,11 +4,11 @@ from flask import Blueprint, Response, render_template, request
 
 from maograph import decoding
 from maograph.formats import rdf_output, syntaxes, tables
-from maograph.model.errors import BadSetting, Forbidden, UnsupportedFormat
+from maograph.model.errors import BadSetting, Forbidden, MaoGraphError, UnsupportedFormat
 from maograph.services import sparql_query, sparql_update
 from maograph.services.snapshot_read import Snapshot
 from maograph.services.sparql_query import RESULTS_JSON
-from maograph.web import negotiation, responses, service_description
+from maograph.web import negotiation, problems, responses, service_description
 from maograph.web.context import body, caller, workspace
 
 routes = Blueprint("sparql", __name__)
@@ -42,7 +42,13 @@ def answer(snapshot: Snapshot | None) -> Response:
             workspace(), caller(), sparql, using_graphs=graphs, using_named_graphs=named
         )
         return responses.with_warnings(Response(status=204), warnings)
-    response = _query(sparql, snapshot) if operation else _service_description(snapshot)
+    try:
+        response = _query(sparql, snapshot) if operation else _service_description(snapshot)
+    except MaoGraphError as refusal:
+        if table_type() != negotiation.HTML and request.values.get("format") != "spreadsheet":
+            raise
+        page = render_template("sparql.html", snapshot=snapshot, query=sparql, refusal=refusal)
+        response = Response(page, problems.status_of(refusal))
     response.vary.add("Accept")
     return response
 
@@ -87,7 +93,8 @@ def _graph_type() -> str | None:
 
 
 def _query(sparql: str, snapshot: Snapshot | None) -> Response:
-    as_page = table_type() == negotiation.HTML
+    is_download = request.values.get("format") == "spreadsheet"
+    as_page = is_download or table_type() == negotiation.HTML
     answer = sparql_query.query(
         workspace(),
         caller(),
@@ -100,6 +107,8 @@ def _query(sparql: str, snapshot: Snapshot | None) -> Response:
     )
     if not as_page:
         return Response(answer.content, mimetype=answer.media_type)
+    if answer.media_type == RESULTS_JSON and is_download:
+        return responses.spreadsheet(answer.content, "results")
     if answer.media_type == RESULTS_JSON:
         return Response(
             render_template("sparql.html", snapshot=snapshot, query=sparql, table=tables.read(answer.content))

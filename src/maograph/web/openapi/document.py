@@ -7,7 +7,7 @@ from maograph.exchange import formats
 from maograph.model.kinds import KINDS, Kind
 from maograph.services.permissions import REQUIRED_ROLE, Action
 from maograph.web import access
-from maograph.web.openapi import evidence, other_tools, scholarship
+from maograph.web.openapi import evidence, other_tools, scholarship, web_app
 from maograph.web.openapi.parts import CASCADE, IF_MATCH, RDF, SLUG, WHEN, json_of, operation, parameter
 from maograph.web.openapi.schemas import SCHEMAS, Json, reference
 
@@ -84,7 +84,7 @@ def _sparql() -> Json:
         parameter(f"{role}-graph-uri", "Overrides FROM.", kind="array") for role in ("default", "named")
     ]
     using = [parameter(f"{role}-graph-uri", "As USING.", kind="array") for role in ("using", "using-named")]
-    chosen = parameter("format", "json, xml, csv, tsv or an RDF format, instead of Accept.")
+    chosen = parameter("format", "json, xml, csv, tsv, spreadsheet or an RDF format, instead of Accept.")
     bodies: Json = {
         name: {}
         for name in (
@@ -208,7 +208,7 @@ def document(base_url: str) -> Json:
     iri = parameter("iri", "The object's IRI, on any host.", required=True)
     paths["/describe"] = _object("Object", iri, parameter("format", "An RDF format, instead of Accept."))
     paths |= _sparql() | _exchange() | evidence.paths() | scholarship.paths(_sparql()["/sparql"]) | _about()
-    paths |= other_tools.paths()
+    paths |= other_tools.paths() | web_app.paths()
     problem = {"application/problem+json": {"schema": reference("Problem")}}
     return {
         "openapi": "3.1.0",
