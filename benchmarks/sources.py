@@ -1,9 +1,8 @@
 """Times the registering of a score, beside other programs' reading of the same file.
 
-Usage: ./run benchmark SCORE.mei
+Usage: ./run benchmark sources SCORE.mei
 """
 
-import os
 import statistics
 import subprocess
 import sys
@@ -13,6 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import verovio
+from timing import print_table
 
 from maograph import MaoGraph
 
@@ -51,10 +51,7 @@ def main(score: Path) -> None:
         "`MaoGraph.add_source`, into a new store": median_seconds(register),
         "`maograph source add`, with Python's start": median_seconds(command),
     }
-    print(f"{score.name}: medians of {_RUNS} runs on {os.cpu_count()} cores\n")
-    print("| Work | Seconds | Ratio |\n|---|---|---|")
-    for work, seconds in timed.items():
-        print(f"| {work} | {seconds:.2f} | {seconds / next(iter(timed.values())):.2f} |")
+    print_table(f"{score.name}: medians of {_RUNS} runs", timed)
 
 
 if __name__ == "__main__":

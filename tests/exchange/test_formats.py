@@ -81,7 +81,7 @@ def test_an_export_says_what_it_left_out(graph, tmp_path, format):
     passage = graph.add_passage(versions, observation="Both")
     graph.comment(passage.observation, "See", cites=["A book"])
     left_out = exported(graph, format, source=ROUND_TRIPS[format][1])[1]
-    assert "what it cites or links to (1)" in left_out
+    assert ("what it cites or links to (1)" in left_out) == (format != "iiif")
     assert ("parallel passages" in left_out) == (format != "tei")
     assert ("on other annotations" in left_out) == (format not in ("tei", "csv"))
 

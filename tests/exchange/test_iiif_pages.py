@@ -110,3 +110,25 @@ def test_a_real_manifest_gives_its_highlights_but_not_its_paintings(graph):
         iri.endswith("/canvas/4-6-6-2-4#t=242.902494,247.301587&xywh=1430,4144,588,795")
         for (iri,) in references
     )
+
+
+def test_discussions_choices_tags_and_moved_outlines(graph, tmp_path):
+    shape = {
+        "type": "SvgSelector",
+        "value": '<svg><g transform="translate(500,500)"><rect x="1" y="1" width="9" height="9"/></g></svg>',
+    }
+    thread = [{"value": text, "creator": {"name": name}} for text, name in (("Flat?", "Ann"), ("No.", "Bob"))]
+    items = [
+        {"id": "urn:a", "body": thread, "target": {"source": CANVAS, "selector": shape}},
+        {"body": {"type": "Choice", "items": [{"value": "Ja"}, {"value": "Yes"}]}, "target": "urn:a"},
+        {"motivation": "tagging", "body": {"value": "Cadence"}, "target": CANVAS},
+    ]
+    graph.import_files(
+        as_file(tmp_path, "page.json", PAGES[3] | {"items": [{"type": "Annotation"} | one for one in items]})
+    )
+    assert [(one.kind, one.text, one.author, one.types, one.references) for one in said(graph)] == [
+        ("Observation", None, None, ["Cadence"], [CANVAS]),
+        ("Observation", "Flat?", "Ann", [], [f"{CANVAS}#xywh=501,501,9,9"]),
+        ("Commentary", "Ja\n\nYes", None, [], []),
+        ("Commentary", "No.", "Bob", [], []),
+    ]

@@ -77,6 +77,9 @@ def test_times_are_bars_on_a_score_and_seconds_on_a_recording(graph, tmp_path):
         ("start;end;key\n3;2;C", "ends before it starts"),
         ("bars,text\n3-9,Long", "has bar 9"),
         ("bars,text\n1,One,Two", "more cells than the header"),
+        ('bars,text\n1,"Open\n2,Swallowed', "line 2: A quotation mark is opened"),
+        ("id,bars,text\n1,1,Mine\n1,2,Yours", "line 3: Two different annotations"),
+        ("score,bars,text\nsong,1,A\nother,2,B", "name 2 sources"),
         ("bars,text\n,Nowhere", "does not say where"),
     ],
 )
@@ -101,13 +104,48 @@ def test_text_never_becomes_a_formula_and_comes_back_as_typed(graph, tmp_path, f
     assert [(one.text, one.fields) for one in said(graph)] == [(text, {"more": text})]
 
 
-def test_an_edited_export_changes_nothing_and_says_so(graph, tmp_path):
-    graph.observe(f"{SONG}#m1", "Before")
+@pytest.mark.parametrize(("old", "new"), [("Before", "After"), ("#m1", "#m3"), ("Motif", "Theme")])
+def test_an_edited_export_arrives_beside_its_original(graph, tmp_path, old, new):
+    graph.add_type({"label": "Motif"})
+    graph.annotate(f"{SONG}#m1", "Motif", "Before")
+    (original,) = said(graph)
     report = graph.import_files(
-        saved(tmp_path, "back.csv", graph.export(format="csv").replace("Before", "After"))
+        path := saved(tmp_path, "back.csv", graph.export(format="csv").replace(old, new))
     )
-    assert "1 annotations differ" in report.warnings[0].message
-    assert [one.text for one in said(graph)] == ["Before"]
+    assert "1 annotations were edited" in report.warnings[0].message
+    assert [new in repr(one) for one in said(graph) if one != original] == [True]
+    assert adds_nothing(graph, path)
+
+
+def test_two_peoples_tables_may_use_the_same_ids(graph, tmp_path):
+    for name, bar in (("Ann", 1), ("Bob", 2)):
+        rows = f"id,bars,about,text,author\n1,{bar},,By {name},{name}\n2,,1,Yes,{name}"
+        graph.import_files(saved(tmp_path, "notes.csv", rows), source=SONG)
+    assert [one.text for one in said(graph)] == ["By Ann", "By Bob", "Yes", "Yes"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "source", "places"),
+    [
+        ("start,end,section\n1,2,A\n3,4,B", SONG, ["ema=1-2/all/@all", "ema=3-4/all/@all"]),
+        ("start,end,section\n1,3,A\n3,5,B", SONG, ["ema=1-2/all/@all", "ema=3-4/all/@all"]),
+        ("measure,onset,chord\n3,1,V", SONG, ["ema=3/all/@all"]),
+        ("bar,time,chord\n3,1.5,V", TAKE, ["t=1.5,1.5"]),
+        ("Start (ms),End (ms),text\n1500,3000,A", TAKE, ["t=1.5,3"]),
+    ],
+)
+def test_tables_as_people_type_them(graph, tmp_path, rows, source, places):
+    graph.import_files(saved(tmp_path, "typed.csv", rows), source=source)
+    assert [one.references[0].partition("#")[2] for one in said(graph)] == places
+
+
+@pytest.mark.parametrize("format", ["csv", "mei", "tei"])
+def test_a_vague_date_is_kept_and_written(graph, tmp_path, format):
+    report = graph.import_files(
+        saved(tmp_path, "a.csv", "bars,text,author,date\n1,Old,Ann,c. 1850"), source=SONG
+    )
+    assert report.warnings == []
+    assert "c. 1850" in exported(graph, format, source=SONG)[0]
 
 
 def test_song_three_is_found_by_bars_and_by_time(graph):

@@ -23,6 +23,8 @@ def annotated(*annots):
         ('tstamp="3" tstamp2="1m+1" staff="2"', "n1-2-2 n2-2-1"),
         ('tstamp="3"', "n1-1-3 n1-2-2"),
         ('tstamp="2" tstamp2="0m+3" staff="1" layer="1"', "n1-1-2 n1-1-3"),
+        ('tstamp="1" dur="2" staff="1"', "n1-1-1 n1-1-2"),
+        ('startid="#m3" endid="#m4" staff="1"', "n3-1-1 n4-1-1 n4-1-2"),
         ('staff="2"', "n1-2-1 n1-2-2"),
     ],
 )
@@ -73,3 +75,22 @@ def test_verovio_draws_every_exported_annotation(graph, tmp_path):
     drawn = etree.fromstring(toolkit.renderToSVG(1).encode()).xpath("//*[@class='annot score'][*]")
     assert len(drawn) == len(places)
     assert adds_nothing(graph, saved(tmp_path, "anything.mei", text))
+
+
+def test_replies_lists_links_and_doubtful_times(graph, tmp_path):
+    with_song(graph, tmp_path)
+    outer = '<annot tstamp="9">See <ref target="https://x.example/">this</ref><list><li>a</li><li>b</li></list><annot>No</annot></annot>'
+    report = graph.import_files(saved(tmp_path, "copy.mei", annotated(outer)), source=SONG)
+    assert [(one.kind, one.text) for one in said(graph)] == [
+        ("Commentary", "No"),
+        ("Observation", "See this (https://x.example/)\n\n- a\n- b"),
+    ]
+    assert "past the end of the bar" in report.warnings[0].message
+
+
+def test_an_export_keeps_the_editions_own_annots_and_does_not_double_those_imported(graph, tmp_path):
+    path = saved(tmp_path, "edition.mei", annotated('<annot plist="#n1-1-1">sic</annot>'))
+    graph.observe(f"{graph.add_source(path).id}#m3", "sic")
+    assert graph.export(format="mei", source="edition").count(">sic<") == 2
+    graph.import_files(path)
+    assert graph.export(format="mei", source="edition").count(">sic<") == 2

@@ -123,3 +123,15 @@ def schema():
 
 def test_an_export_is_valid_tei(filled, schema):
     schema.assertValid(etree.fromstring(exported(filled, "tei")[0].encode()))
+
+
+def test_notes_and_spans_of_two_people_with_no_ids(graph, tmp_path):
+    for name in ("Ann", "Bob"):
+        notes = f'<note target="#a" targetEnd="#b" type="metre" resp="{name}">By {name}</note><span from="#c">Also {name}</span>'
+        graph.import_files(saved(tmp_path, "set.xml", f"<TEI><text>{notes}</text></TEI>"), source=TEXT)
+    assert [
+        (one.text, one.author, one.types, one.references[0].partition("#")[2]) for one in said(graph)
+    ] == [
+        *((f"Also {name}", None, [], "c") for name in ("Ann", "Bob")),
+        *((f"By {name}", name, ["metre"], "range(a,b)") for name in ("Ann", "Bob")),
+    ]

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import threading
+import time
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -8,7 +9,6 @@ import pytest
 import requests
 
 from maograph import MaoGraph, MaoGraphError, Settings
-from maograph.services import crawling
 from tests.support import servers
 from tests.support.data import CREDIT, HEAD
 from tests.support.outside import fetched, sample, tool
@@ -84,7 +84,7 @@ def counts(graph):
 def test_containers_and_links_are_followed_across_hosts_and_each_once(graph, pod):
     report = graph.import_files(pod.url)
     assert (counts(graph), report.warnings, report.left_out) == ([1, 1, 1, 0, 1], [], [])
-    assert sorted(pod.asked) == ["/", "/extract", "/material", "/notes/", "/notes/one"]
+    assert sorted(pod.asked) == ["/", "/extract", "/material", "/notes/", "/notes/one", "/score.mei"]
     assert not graph.ask("ASK { { ?s ldp:contains ?o } UNION { ?s dct:modified ?o } }")
     again = graph.import_files(pod.url)
     assert (again.created, again.updated, again.deleted) == (0, 0, 0)
@@ -96,8 +96,11 @@ def test_the_same_host_can_be_insisted_on(graph, pod):
 
 
 def test_a_discovery_document_leads_to_its_datasets(graph, pod):
-    pod.pages["/discovery"] = "<> a schema:DataCatalog ; schema:dataset [ schema:url </material> ] ."
-    graph.import_files(f"{pod.url}discovery")
+    pod.pages["/discovery/"] = "<> ldp:contains <score.mei> ."
+    pod.pages["/discovery/score.mei"] = (
+        "<> a schema:DataCatalog ; schema:dataset [ schema:url </material> ] ."
+    )
+    graph.import_files(f"{pod.url}discovery/")
     assert counts(graph) == [1, 1, 1, 0, 0]
 
 
@@ -130,7 +133,7 @@ def test_what_was_built_on_here_is_kept_with_what_it_rests_on(graph, pod):
 
 
 def test_it_waits_as_long_as_it_is_told_and_then_gives_a_host_up(graph, pod, monkeypatch):
-    monkeypatch.setattr(crawling.time, "sleep", (waits := []).append)
+    monkeypatch.setattr(time, "sleep", (waits := []).append)
     pod.pages["/material"] = [429, 429, pod.pages["/material"]]
     pod.other.pages["/selection"] = 429
     report = graph.import_files(pod.url)
@@ -140,6 +143,33 @@ def test_it_waits_as_long_as_it_is_told_and_then_gives_a_host_up(graph, pod, mon
         [7] * 7,
     )
     assert "Too Many Requests" in report.left_out[0]
+
+
+def paged(*pages):
+    def page(names):
+        said = "".join(f":{name} a oa:Annotation ; oa:hasTarget <urn:score> ." for name in names)
+        return (
+            f"<> a as:OrderedCollectionPage ; as:items ( {' '.join(f':{name}' for name in names)} ) . {said}"
+        )
+
+    return {"/": f"<> ldp:contains {', '.join(f'<{n}>' for n in range(len(pages)))} ."} | {
+        f"/{n}": page(names) for n, names in enumerate(pages)
+    }
+
+
+@pytest.mark.parametrize("failure", [500, 202])
+def test_an_object_that_moved_to_a_page_which_fails_is_not_deleted(graph, pod, failure):
+    for pages in (["ab", "cd"], ["bc", "d", ""]):
+        pod.pages = paged(*pages)
+        assert graph.import_files(pod.url).left_out == []
+    pod.pages["/0"] = failure
+    assert (graph.import_files(pod.url).deleted, counts(graph)[-1]) == (0, 3)
+
+
+def test_a_deletion_arrives_whichever_url_brought_the_object(graph, pod):
+    graph.import_files(pod.url)
+    pod.pages["/notes/one"] = 410
+    assert graph.import_files(f"{pod.url}notes/one").deleted == 1
 
 
 def test_it_is_bounded(tmp_path, pod):

@@ -179,7 +179,7 @@ def test_provenance_is_never_invented_and_the_importer_is_noted_apart(site):
         "dark",
     )
     assert "anna" not in site.export()
-    assert f"Imported by {site.url}users/anna" in site.get(f"/describe?iri={OTHER}s", "text/html").text
+    assert "Imported by anna" in site.get(f"/describe?iri={OTHER}s", "text/html").text
 
 
 def test_an_import_cannot_overwrite_or_impersonate(site):

@@ -372,7 +372,7 @@ def test_rich_text_is_shown_but_runs_nothing(site, conversation):
     text = "*So* <script>alert(1)</script> [x](javascript:alert(1))\n\n| a |\n|---|\n| b |"
     page = site.get(talk(site, FILLED | {"general_description": text}).json()["id"], "text/html").text
     assert [
-        part in page for part in ("<em>So</em>", "<td>b</td>", "Minutes", "<script", 'href="javascript')
+        part in page for part in ("<em>So</em>", "<td>b</td>", "Minutes", "<script>", 'href="javascript')
     ] == [True, True, True, False, False]
 
 

@@ -43,10 +43,12 @@ def log_in(page, site, user="anna", at="/"):
     page.get_by_label("Token").fill(site.token(user))
     page.keyboard.press("Enter")
     page.get_by_role("button", name="Log out").wait_for()
+    page.wait_for_load_state()
 
 
 def press(page, name, role="button"):
     page.get_by_role(role, name=name, exact=True).click()
+    page.wait_for_load_state()
 
 
 def saved(page, name="Save", notice="Saved."):
@@ -54,6 +56,7 @@ def saved(page, name="Save", notice="Saved."):
     with page.expect_navigation():
         press(page, name)
     page.get_by_role("status").get_by_text(notice).wait_for()
+    page.wait_for_load_state()
     return page.url
 
 

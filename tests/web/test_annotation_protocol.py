@@ -43,7 +43,7 @@ def test_the_container(five):
     response = five.get("/annotations/")
     container = response.json()
     assert response.headers["Content-Type"] == PROFILE
-    assert set(response.headers["Vary"].split(", ")) == {"Accept", "Prefer", "Authorization"}
+    assert set(response.headers["Vary"].split(", ")) == {"Accept", "Prefer", "Authorization", "Cookie"}
     assert container["id"] == response.headers["Content-Location"] == f"{five.url}annotations/"
     assert (container["type"], container["total"]) == (["BasicContainer", "AnnotationCollection"], 5)
     assert [item["bodyValue"] for item in container["first"]["items"]] == ["A note"] * 2

@@ -141,3 +141,35 @@ def test_a_textual_body_is_an_observation(curl, site):
 )
 def test_what_is_no_annotation_is_refused(curl, document):
     assert curl("", "PUT", document)["status"] == 400
+
+
+def test_an_update_keeps_the_layer_and_the_author(curl, site):
+    link = LINKS[2] | {"id": 77}
+    site.post(
+        f"/import?source=song&layer={site.layer(user='ben')}", link | {"creator": {"name": "Zoë"}}, "ben"
+    )
+    for user in ("ben", "root"):
+        assert (
+            curl("", "PUT", annotation("m1", "measure-tframe", TAKE, "t=1,2", id=77), user)["annotation_id"]
+            == 77
+        )
+    (found,) = site.get("/rest/collections/song/_annotations/_all/", user="ben").json()["m1"]
+    assert (found["creator"]["name"], found["body"]["resource"]["selector"]["value"]) == ("Zoë", "t=1,2")
+    assert (curl("_all/"), site.get("/sources/").json()["total"]) == ({}, 1)
+    assert curl("", "PUT", link | {"body": "Words"}, "ben")["status"] == 409
+
+
+def test_people_share_an_element_and_a_recording(curl, numbers, site):
+    assert (
+        "created"
+        in curl("", "PUT", LINKS[0] | {"annotation_concept": "comment", "body": "Hm"}, "ben")["message"]
+    )
+    assert curl("comment/_stats/")["count_per_concept"] == [{"concept_code": "comment", "count": 1}]
+    curl("", "PUT", annotation("m3", "measure-tframe", TAKE, "t=30,40"), "ben")
+    assert [row["bar"] for row in site.get("/sources/take/alignment").json()["rows"]] == [1, 2, 3, 4]
+
+
+def test_a_link_that_shares_its_selection_is_not_deleted_alone(curl, site):
+    selections = [{"references": [f"{SONG}#m1"]}, {"references": [f"{TAKE}#t=1,2", f"{SCAN}#xywh=1,2,3,4"]}]
+    site.passage(versions=[{"selections": selections}], observation=None)
+    assert (curl("time-frame/_all/", "DELETE")["status"], curl("_stats/")["total_annotations"]) == (409, 2)

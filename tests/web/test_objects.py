@@ -91,7 +91,7 @@ def test_every_syntax_says_the_same_under_its_own_etag(study):
 def test_head_and_conditional_get(study):
     full, head = study.get("/materials/return"), study.request("HEAD", "/materials/return")
     assert (head.content, head.headers["ETag"]) == (b"", full.headers["ETag"])
-    assert head.headers["Vary"] == "Accept, Accept-Datetime, Authorization"
+    assert head.headers["Vary"] == "Accept, Accept-Datetime, Authorization, Cookie"
     assert study.get("/materials/return", headers={"If-None-Match": full.headers["ETag"]}).status_code == 304
 
 

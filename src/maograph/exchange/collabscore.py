@@ -32,7 +32,7 @@ _MODELS = {
 
 def recognises(parcel: Parcel) -> bool:
     return any(
-        member(one, "annotation_concept") and member(one, "target") for one in _listed(parcel.json)[:1]
+        member(one, "annotation_concept") and member(one, "target") for one in _listed(parcel.json)[:20]
     )
 
 
@@ -62,6 +62,10 @@ def element_of(annotation: Any) -> str:
     return _resource(member(annotation, "target"))[1]
 
 
+def is_link(annotation: Any) -> bool:
+    return _resource(member(annotation, "body"))[0] is not None
+
+
 def read(reading: Reading) -> None:
     annotations = _listed(reading.parcel.json)
     if not annotations:
@@ -86,12 +90,12 @@ def _add(reading: Reading, score: "_Score", annotation: Any) -> bool:
         raise Unreadable(
             f"The annotation {number or ''} needs a target with a selector, a body and an annotation_concept."
         )
+    if medium and reading.catalogue.find(medium) == score.source:
+        raise Unreadable("A link's body must be in another source than its target.")
     element = score.fragment(given, concept)
     creator = member(annotation, "creator")
     entry = Entry(
-        key=key_of(
-            score.source.iri, number if number is not None else [given, concept, medium, fragment, text]
-        ),
+        key=key_of(score.source.iri, given, concept, [medium, fragment, text] if number is None else number),
         kind="Selection" if medium else "Observation",
         category=Category(concept),
         fields={
@@ -278,7 +282,9 @@ def _exported(
         "created": entry.created,
         "motivation": said.get("motivation", usual[2]),
         "annotation_model": said.get("model", usual[0]),
-        "annotation_concept": entry.category.label if entry.category and (said or not extract) else usual[1],
+        "annotation_concept": re.sub(r" \(\d+\)$", "", entry.category.label)
+        if entry.category and (said or not extract)
+        else usual[1],
         "target": _specific(source.iri, f"id('{element}')", XML_FRAGMENT),
         "body": body,
         "via": entry.key,

@@ -38,6 +38,7 @@ _RELATIONSHIP_TYPES = {
 }
 _OBSERVATION = Category("CRIM observation", "The particulars that CRIM's analysts record of a passage.")
 _PIECE_COLUMNS = ("piece.piece_id", "piece_id", "piece")
+_COLUMNS = ("id", "url", "ema", "observer", "musical_type", "remarks", "created", "updated", "curated")
 _ENDS = ("model", "derivative")
 
 
@@ -71,7 +72,12 @@ def read(reading: Reading) -> None:
             raise Unreadable("A CRIM table needs the columns `ema` and `piece.piece_id`.")
         for _, row in sheet.rows():
             piece = next((row[column] for column in _PIECE_COLUMNS if column in row), None)
-            corpus.observation(row.get("id"), {**row, "piece": piece})
+            details = {
+                column: cell
+                for column, cell in row.items()
+                if column not in _COLUMNS and not column.startswith("piece")
+            }
+            corpus.observation(row.get("id"), {**row, "piece": piece, "details": details})
         return corpus.finish()
     records = objects(_records(reading.parcel.json), "The records")
     for record in records:
@@ -134,6 +140,8 @@ class _Corpus:
         observer = said.get("observer")
         person = str(member(observer, "url") or words(observer) or "").rstrip("/").rpartition("/")[2]
         name = words(member(observer, "name")) or self.names.get(person)
+        if not (name or re.fullmatch(r"(CRIM_\w+|\d+)?", person)):
+            name, person = person, ""
         return Entry(
             key=key,
             kind=kind,

@@ -47,8 +47,14 @@ def read(reading: Reading) -> None:
         given = next((label[key] for key in _DURATIONS if label.get(key) is not None), 0)
         if (duration := number(given, f"The duration of label {n}")) < 0:
             raise Unreadable(f"Label {n} has a negative duration.")
+        if start + duration + shift > ruler.length + ruler.score.bars[-1].meter.length:
+            reading.warnings.append(f"Label {n} runs past the end of the score, and was cut short.")
         start, end = (min(max(time + shift, 0), ruler.length) for time in (start, start + duration))
         staves = _staves(label.get("staff"), ruler.bar_at(start).staves)
+        if label.get("staff") not in (None, "") and not staves:
+            reading.warnings.append(
+                f"The staff {label['staff']!r} is not one of the score's, so its labels are on all staves."
+            )
         category = words(label.get("type"))
         entry = Entry(
             key="",
@@ -108,8 +114,8 @@ def write(writing: Writing) -> bytes:
             *["created"] * ("date" not in meta),
         )
         said = {
-            "type": next(iter(entry.tags), entry.category.label if entry.category else "Observation"),
-            "tag": entry.text or entry.label,
+            "type": entry.category.label if entry.category else "Observation",
+            "tag": entry.text or entry.label or ", ".join(entry.tags) or None,
         }
         others = {name: value for name, value in entry.fields.items() if name not in _READ}
         if len(others) < len(entry.fields):

@@ -96,8 +96,8 @@ def for_output(name: str | None, file_name: str | None) -> Format | Syntax:
     return chosen
 
 
-def detect(parcel: Parcel) -> Format | None:
-    """None for RDF. Where the content does not tell, the name does, so that its reader says what is wrong."""
+def detect(parcel: Parcel, *, by_name: bool) -> Format | None:
+    """None for RDF. Where the content does not tell, the name may, so that a reader says what is wrong."""
     try:
         opening = parcel.text[:_GLIMPSE].lstrip()
     except Unreadable:
@@ -119,5 +119,6 @@ def detect(parcel: Parcel) -> Format | None:
     for words, recognises, found in () if is_rdf_text else kind:
         if re.search(words, opening) and not re.match(r"<[^\s>]*:/", opening) and recognises(parcel):
             return found
-    suggested = by_suffix(parcel.name)
-    return suggested if isinstance(suggested, Format) else None
+    suggested = by_suffix(parcel.name) if by_name else None
+    is_misnamed = kind is _IN_JSON and isinstance(suggested, Format) and suggested.media_type != _JSON
+    return suggested if isinstance(suggested, Format) and not is_misnamed else None

@@ -1,14 +1,11 @@
 """Reads IIIF annotation pages, version 2's annotation lists, and the annotations within a manifest."""
 
-import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-import lxml.html
-from lxml import etree
-
 from maograph.evidence import iiif
-from maograph.exchange import outlines
+from maograph.exchange import html_words, outlines
 from maograph.exchange.entries import Author, Category, Entry, Json, Passage, key_of
 from maograph.exchange.iiif_pages_out import canvases
 from maograph.exchange.reading import Parcel, Reading, member, words
@@ -42,7 +39,9 @@ def read(reading: Reading) -> None:
         for canvas, page in canvases(reading.catalogue, source).items()
         if not page.canvas
     }
-    for annotation, canvas in _annotations(reading, reading.parcel.json, None):
+    listed = list(_annotations(reading, reading.parcel.json, None))
+    keys = {iiif.identifier(annotation): _entries(annotation)[0].key for annotation, _ in listed}
+    for annotation, canvas in listed:
         targets = _each(annotation.get("target") or annotation.get("on"))
         found = [_reference(reading, target, canvas) for target in targets]
         # Our own canvases for a score are just its images.
@@ -52,7 +51,12 @@ def read(reading: Reading) -> None:
         ]
         if not found:
             raise Unreadable(f"The annotation {iiif.identifier(annotation) or ''} has no target.")
-        reading.remark([Passage([iri]) for iri in found], _entry(annotation))
+        entry, *replies = _entries(annotation)
+        if answered := [keys[iri] for iri in found if keys.get(iri)]:
+            entry.kind, entry.members = "Commentary", answered
+        key = reading.remark([Passage([iri]) for iri in found if not keys.get(iri)], entry)
+        for reply in replies:
+            reading.remark([], replace(reply, members=[key]))
 
 
 def _annotations(reading: Reading, node: Any, canvas: str | None) -> Iterator[tuple[Json, str | None]]:
@@ -105,46 +109,55 @@ def _fragments(selector: Any) -> Iterator[str]:
             yield words(value) or ""
 
 
-def _entry(annotation: Json) -> Entry:
-    texts: list[str] = []
-    tags: list[str] = []
-    links = []
-    for body in _each(annotation.get("body") or annotation.get("resource")):
-        text = _text(body)
-        is_tag = member(body, "purpose") in ("tagging", "classifying") or _type(body) == "Tag"
-        (tags if is_tag else texts).extend([text] if text else [])
-        links.append(None if text else iiif.identifier(body))
-    creator = next(iter(_each(annotation.get("creator") or annotation.get("annotatedBy"))), None)
-    name, own = words(member(creator, "name")), iiif.identifier(creator)
-    via = iiif.identifier(annotation.get("via"))
-    identifier = iiif.identifier(annotation)
+def _entries(annotation: Json) -> list[Entry]:
+    """Some editors keep a whole discussion in one annotation. Each later speaker's part is a reply."""
+    bodies = [
+        one
+        for body in _each(annotation.get("body") or annotation.get("resource"))
+        for one in _each(member(body, "items")) or [body]
+    ]
+    turns: dict[Author | None, list[Any]] = {}
+    for body in bodies:
+        turns.setdefault(_author(body) or _author(annotation), []).append(body)
+    first, *replies = [_entry(annotation, *turn) for turn in turns.items() or [(_author(annotation), [])]]
+    return [first, *(replace(reply, key="", kind="Commentary", label=None, origin=None) for reply in replies)]
+
+
+def _author(node: Any) -> Author | None:
+    creators = _each(member(node, "creator") or member(node, "annotatedBy"))
+    names = [words(member(one, "name")) or (None if iiif.identifier(one) else words(one)) for one in creators]
+    own = iiif.identifier(creators[0]) if len(creators) == 1 else None
+    name = " and ".join(filter(None, names))
+    return Author(name or None, own) if name or own else None
+
+
+def _entry(annotation: Json, author: Author | None, bodies: list[Any]) -> Entry:
+    motivations = [str(one).removeprefix("oa:") for one in _each(annotation.get("motivation"))]
+    texts, tags = list[str](), list[str]()
+    for body in bodies:
+        purpose = member(body, "purpose") or ("tagging" if motivations == ["tagging"] else None)
+        is_tag = purpose in ("tagging", "classifying") or _type(body) == "Tag"
+        if text := _text(body):
+            (tags if is_tag else texts).append(text)
+        elif link := iiif.identifier(body):
+            texts.append(link)
+    origin = iiif.identifier(annotation.get("via")) or iiif.identifier(annotation)
+    dates = (words(member(one, key)) for one in (*bodies, annotation) for key in ("created", "annotatedAt"))
     return Entry(
-        key=key_of(via) if via else key_of(identifier) if identifier else "",
+        key=key_of(origin) if origin else "",
         kind="Observation",
         label=iiif.label(annotation),
-        text="\n\n".join(filter(None, (*texts, words(annotation.get("bodyValue")), *links))) or None,
+        text="\n\n".join(filter(None, (*texts, words(annotation.get("bodyValue"))))) or None,
         category=Category(tags[0]) if tags else None,
         tags=tags[1:],
-        motivation=next((str(one).removeprefix("oa:") for one in _each(annotation.get("motivation"))), None),
-        author=Author(name or (None if own else words(creator)), own)
-        if name or words(creator) or own
-        else None,
-        created=words(annotation.get("created") or annotation.get("annotatedAt")),
+        motivation=next(iter(motivations), None),
+        author=author,
+        created=next(filter(None, dates), None),
         modified=words(annotation.get("modified")),
-        origin=via or identifier,
+        origin=origin,
     )
 
 
 def _text(body: Any) -> str | None:
-    """HTML gives its words."""
     text = words(member(body, "value") or member(body, "chars"))
-    if not text or member(body, "format") != "text/html":
-        return text
-    try:
-        page = lxml.html.fragment_fromstring(
-            re.sub(r"(?i)</p>|<br\b[^>]*>|</li>", "\\g<0>\n", text), create_parent="div"
-        )
-    except (etree.ParserError, ValueError, AssertionError):
-        return text
-    etree.strip_elements(page, "script", "style", with_tail=False)
-    return str(page.text_content()).strip()
+    return html_words.of(text) if text and member(body, "format") == "text/html" else text

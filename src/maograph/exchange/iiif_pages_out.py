@@ -48,7 +48,7 @@ def write(writing: Writing) -> bytes:
 
 def document(writing: Writing, source: Source) -> Json:
     """For a canvas, its annotation page. For a source, its manifest with all its pages in it."""
-    every = canvases(writing.catalogue, source)
+    every, writing.has_links = canvases(writing.catalogue, source), True
     wanted = {writing.subject: every[writing.subject]} if writing.subject in every else every
     items: dict[str, list[Json]] = {canvas: [] for canvas in every}
 
@@ -119,7 +119,7 @@ def _size(catalogue: Catalogue, page: Page) -> tuple[int, int]:
 
 
 def _annotation(writing: Writing, entry: Entry, target: str) -> Json:
-    text = entry.text or (wording(entry) if entry.fields else None)
+    text = "\n\n".join(filter(None, (entry.text or (wording(entry) if entry.fields else ""), *entry.links)))
     labels = [*([entry.category.label] if entry.category else []), *entry.tags]
     # Viewers show a body as HTML if it looks like it, whatever its format says.
     words = [_body(text)] if text else []
@@ -158,10 +158,13 @@ def manifest(catalogue: Catalogue, source: Source, pages: list[Json] | None = No
         if source.kind == "manifest" and source.checksum
         else {}
     )
-    items = [
-        _canvas(catalogue, canvas, page, n) | {"annotations": [pages[n - 1]]}
+    # Those of version 3 are passed on as they are, with whatever else is painted on them.
+    own = {one.get("id"): one for one in original.get("items", ()) if isinstance(one, dict)}
+    canvas_list = [
+        own.get(canvas) or _canvas(catalogue, canvas, page, n)
         for n, (canvas, page) in enumerate(every.items(), 1)
     ]
+    items = [one | {"annotations": [page]} for one, page in zip(canvas_list, pages, strict=True)]
     return {
         "@context": CONTEXT,
         "id": f"{catalogue.base}iiif/{source.name}/manifest",

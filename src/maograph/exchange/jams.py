@@ -121,7 +121,7 @@ def _as_fields(value: Any) -> Json:
 
 def _author(metadata: Any) -> Author | None:
     """The annotator, who may be known only by a number; or else the corpus's curator."""
-    paths = (("annotator", "name"), ("annotator", "id"), ("curator", "name"))
+    paths = (("annotator",), ("annotator", "name"), ("annotator", "id"), ("curator", "name"))
     name = next(filter(None, (words(member(metadata, *path)) for path in paths)), None)
     return Author(name, scope=words(member(metadata, "corpus")) or "") if name else None
 

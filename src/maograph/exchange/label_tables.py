@@ -8,7 +8,7 @@ from typing import Any
 from maograph.evidence import bar_numbers
 from maograph.exchange import sheets
 from maograph.exchange.entries import ANNOTATIONS, Author, Category, Entry, Passage, key_of
-from maograph.exchange.reading import RECORDINGS, Parcel, Reading, by_source, number, stem, timed
+from maograph.exchange.reading import RECORDINGS, Parcel, Reading, by_source, number, timed
 from maograph.exchange.sheets import Sheet
 from maograph.model import references
 from maograph.model.errors import BadReference, BadSetting, Unreadable
@@ -45,6 +45,14 @@ _NAMES = {
 COLUMNS = [name for name in _NAMES if name not in ("duration", "ema")]
 _OURS = {spelling: name for name, others in _NAMES.items() for spelling in (name, *others)}
 _PLACES = {"start", "bars", "ema", "references"}
+_TELLING = ("creator", "source", "about", "from", "to", *sorted(_PLACES))
+# As a heading such as `Start (ms)` states them.
+_UNITS: dict[str, tuple[str | None, float]] = {
+    **dict.fromkeys(("s", "sec", "secs", "seconds"), ("seconds", 1.0)),
+    **dict.fromkeys(("ms", "milliseconds"), ("seconds", 0.001)),
+    **dict.fromkeys(("bar", "bars", "measure", "measures"), ("bars", 1.0)),
+    "quarters": ("quarters", 1.0),
+}
 # The Winterreise Dataset says in a column's name what its labels are.
 _LABELS = {"shorthand": "Chord"}
 _DATASET_FILE = re.compile(r"Schubert_D911-\d\d")
@@ -66,9 +74,17 @@ def read(reading: Reading) -> None:
     for column in sorted(sheet.columns, key=lambda column: column not in _NAMES):
         if column in _OURS and _OURS[column] not in ours.values():
             ours[column] = _OURS[column]
-    if {"start", "bars"} <= set(ours.values()) and not set(ours.values()) & {"end", "text", "type", "label"}:
+    if {"start", "bars"} == set(ours.values()) and len(sheet.columns) == 2:
         reading.bar_times = reading.recording(), reading.score()
         return
+    if {"start", "bars"} <= set(ours.values()) and "unit" not in ours.values():
+        # The other columns are then kept as fields.
+        is_timed = reading.given_recording() and not reading.given_score()
+        unused = ("bars", "movement", "staves") if is_timed else ("start", "end", "duration")
+        reading.warnings.append(
+            f"It has both bars and times. Its rows are placed by the {'times' if is_timed else 'bars'}."
+        )
+        ours = {column: f"fields.{column}" if name in unused else name for column, name in ours.items()}
     table = _Table(reading, sheet, ours)
     for line, cells in sheet.rows():
         try:
@@ -90,7 +106,27 @@ class _Table:
         )
         cells = [cells for _, cells in sheet.rows()]
         self._numeric = {c for c in self._others if all(_is_number(row[c]) for row in cells if c in row)}
-        self._ids = {row["id"] for row in cells if "id" in row}
+        rows = [{ours.get(column, column): cell for column, cell in row.items()} for row in cells]
+        # An id is the file's own, and somebody else's table may use it too.
+        self._ids = {row["id"]: [row.get(name) for name in _TELLING] for row in reversed(rows) if "id" in row}
+        self._others += [name for name in ours.values() if name.startswith("fields.")]
+        heading = next(
+            (sheet.headings[sheet.columns.index(c)] for c, name in ours.items() if name == "start"), ""
+        )
+        self._unit_stated, self._scale = _UNITS.get(re.sub(r".*[(\[]|\W", "", heading.lower()), (None, 1))
+        # 1 to 4 and then 5 to 8 are whole bars. Otherwise an end is a point, as in 4.999.
+        starts, ends = ([row[name] for row in rows if name in row] for name in ("start", "end"))
+        self._has_whole_bars = all(map(str.isdecimal, starts + ends)) and not set(ends) & {
+            s for s, e in zip(starts, ends, strict=False) if s != e
+        }
+        if (
+            reading.given
+            and len(named := {row["source"] for row in rows if "source" in row and "references" not in row})
+            > 1
+        ):
+            raise Unreadable(
+                f"Its rows name {len(named)} sources. Leave out --source, which would put them all on one."
+            )
         self._reached: dict[str, tuple[Source, float]] = {}
 
     def add(self, row: Row) -> None:
@@ -132,8 +168,11 @@ class _Table:
         if looks_like_iri(given):
             return key_of(given) if given in self._ids else given
         if given not in self._ids:
-            raise Unreadable(f"No row has the id {given!r}.")
-        return key_of(stem(self._reading.parcel.name), self._reading.given, given)
+            raise Unreadable(
+                f"No row has the id {given!r}. The columns `about`, `from` and `to` name other rows, "
+                "so call yours otherwise."
+            )
+        return key_of(self._reading.given, given, self._ids[given])
 
     def _author(self, row: Row) -> Author | None:
         if name := row.get("creator"):
@@ -147,7 +186,7 @@ class _Table:
                 return json.loads(cell, parse_constant=str)
             except (ValueError, RecursionError):
                 return cell
-        return json.loads(cell) if column in self._numeric else cell
+        return json.loads(cell.replace(",", ".")) if column in self._numeric else cell
 
     def _passages(self, row: Row) -> list[Passage]:
         reading, absent = self._reading, row.get("absent", "").lower() or None
@@ -189,7 +228,7 @@ class _Table:
         return self._reading.score(row["source"] if named else None)
 
     def _stretch(self, row: Row) -> Passage:
-        reading, unit = self._reading, row.get("unit", "").lower() or self._unit(row)
+        reading, unit = self._reading, row.get("unit", "").lower() or self._unit_stated or self._unit(row)
         if unit not in ("seconds", "bars", "quarters"):
             raise Unreadable("The unit must be seconds, bars or quarters.")
         start = _time(row["start"], "The start")
@@ -202,9 +241,14 @@ class _Table:
             raise Unreadable("It ends before it starts.")
         if unit == "seconds":
             named = row.get("source") if not reading.given_recording() else None
-            return timed(named if named and looks_like_iri(named) else reading.recording(named), start, end)
+            return timed(
+                named if named and looks_like_iri(named) else reading.recording(named),
+                start * self._scale,
+                end * self._scale,
+            )
         ruler = reading.ruler(source := self._score(row))
         if unit == "bars":
+            end += self._has_whole_bars and "duration" not in row
             is_point = start == end
             start = ruler.from_printed(start, _movement(row), is_end=False)
             end = start if is_point else max(ruler.from_printed(end, _movement(row), is_end=True), start)
@@ -258,4 +302,4 @@ def _staves(row: Row) -> list[int]:
 
 def _is_number(cell: str) -> bool:
     """As JSON would write it, so that 007 stays a name."""
-    return re.fullmatch(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]{1,15})?", cell) is not None
+    return re.fullmatch(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]{1,15}|,[0-9]{1,2})?", cell) is not None

@@ -9,12 +9,13 @@ from maograph.evidence.score import Event, Score
 from maograph.evidence.stretches import Ruler
 from maograph.evidence.xml import XML_ID, Element
 from maograph.exchange.entries import Author, Category, Entry, key_of
-from maograph.exchange.reading import Parcel, Reading, by_source, stem
+from maograph.exchange.reading import Parcel, Reading, by_source
 from maograph.model.errors import Unreadable
 from maograph.model.mending import looks_like_iri
 
 _FRAMES = ("layer", "staff", "measure", "ending", "section")
 _TITLES = ("title", "head")
+_PLACES = ("plist", "startid", "tstamp", "staff")
 _HAIR = 0.005
 _NO_PLACE = "<annot> that is about the file, and names no place in the music"
 
@@ -26,29 +27,46 @@ def recognises(parcel: Parcel) -> bool:
 
 
 def read(reading: Reading) -> None:
-    document = _Document(reading)
+    document, keys = _Document(reading), dict[Element | None, str]()
     for annot in document.annots:
-        if not (found := document.references(annot)):
+        # One that stands in another, and names no place of its own, is a reply to it.
+        answered = None if any(map(annot.get, _PLACES)) else keys.get(annot.getparent())
+        if not (found := [] if answered else document.references(annot)) and not answered:
             reading.left_out[_NO_PLACE] += 1
             continue
-        categories = document.categories(annot)
+        categories, author = document.categories(annot), document.author(annot)
         own, origin = annot.get(XML_ID), annot.get("sameas")
         origin = origin if origin and looks_like_iri(origin) else None
         title = next(filter(None, (xml.words(child) for child in annot if xml.name(child) in _TITLES)), None)
+        dates = (
+            date.get("isodate") or date.get("label") for date in annot.iterfind("{*}date[@type='created']")
+        )
         entry = Entry(
-            key=key_of(stem(reading.parcel.name), own, found[0].partition("#")[0])
-            if own and not origin
-            else "",
-            kind="Observation",
+            # An id is the file's own, and another's copy of the score may use it too.
+            key=key_of(own, found, answered, author) if own and not origin else "",
+            kind="Commentary" if answered else "Observation",
+            members=[answered] if answered else [],
             label=title or annot.get("label"),
             text=text_of(annot),
             category=Category(categories[0]) if categories else None,
             tags=categories[1:],
-            author=document.author(annot),
-            created=next((date.get("isodate") for date in annot.iterfind("{*}date[@type='created']")), None),
+            author=author,
+            created=next(dates, None),
             origin=origin,
         )
-        reading.remark(by_source(found), entry)
+        keys[annot] = reading.remark(by_source(found), entry)
+
+
+def _name(element: Element) -> str:
+    """Of a statement of responsibility, the people in it."""
+    people = (
+        [one for one in element if xml.name(one) in ("persName", "name", "corpName")]
+        if xml.name(element) == "respStmt"
+        else []
+    )
+    return " and ".join(map(_name, people)) or " ".join(
+        " ".join(map(str, element.itertext())).split()
+    ).replace(" ,", ",")
 
 
 def text_of(annot: Element) -> str | None:
@@ -60,8 +78,9 @@ def text_of(annot: Element) -> str | None:
             if (name := xml.name(child)) == "lb":
                 yield "\0"
             elif name and name != "annot" and not (element is annot and name in _TITLES):
-                edge = "\0\0" if name == "p" else ""
-                yield from (edge, *pieces(child), edge)
+                edge = "\0\0" if name in ("p", "list") else ""
+                link = f" ({child.get('target')})" if name in ("ptr", "ref") and child.get("target") else ""
+                yield from ("\0- " if name == "li" else edge, *pieces(child), link, edge)
             yield child.tail or ""
 
     lines = "\n".join(" ".join(line.split()) for line in "".join(pieces(annot)).split("\0"))
@@ -71,8 +90,10 @@ def text_of(annot: Element) -> str | None:
 class _Document:
     def __init__(self, reading: Reading) -> None:
         self._reading, self._root = reading, reading.parcel.root
-        # One that holds others is only a folder for them.
-        self.annots = [annot for annot in self._root.iter("{*}annot") if annot.find("{*}annot") is None]
+        # One that holds others and says nothing is only a folder for them.
+        self.annots = [
+            annot for annot in self._root.iter("{*}annot") if annot.find("{*}annot") is None or text_of(annot)
+        ]
 
     @cached_property
     def _by_id(self) -> dict[str, Element]:
@@ -105,6 +126,14 @@ class _Document:
                 f"It has {len(self._indexed.score.bars)} bars and {source.iri} has {source.bars}, "
                 "so it is no copy of that score. Name the right one with --source."
             )
+        own, theirs = (
+            [[event.content for event in bar.events] for bar in score.bars]
+            for score in (self._indexed.score, reading.catalogue.shelf.indexed(source).score)
+        )
+        if sum(a != b for a, b in zip(own, theirs, strict=True)) > len(own) / 2:
+            reading.warnings.append(
+                f"Most of its bars differ from those of {source.iri}. Is this the right score?"
+            )
         return source.iri
 
     def references(self, annot: Element) -> list[str]:
@@ -115,6 +144,8 @@ class _Document:
             return []
         if listed:
             return list(dict.fromkeys(map(self._pointed, listed)))
+        if bars := self._bars(annot):
+            return [f"{self._source}#ema={self._ruler.expression(*bars, self._numbers(annot, 'staff', {}))}"]
         staves, layers = (self._numbers(annot, name, ancestors) for name in ("staff", "layer"))
         if (ends := self._ends(annot, ancestors.get("measure"))) is None:
             frame = next((ancestors[name] for name in _FRAMES if name in ancestors), None)
@@ -128,11 +159,31 @@ class _Document:
         staves = staves or own_staves
         if layers and (events := self._in_layers(start, last, staves, layers)):
             return [f"{self._source}#{score.outline.address(event.element)}" for event in events]
+        if layers:
+            self._doubt(annot, "no note of its layer is there, so it is put on the whole staff")
         return [f"{self._source}#ema={self._ruler.expression(start, last + _HAIR, staves)}"]
+
+    def _bars(self, annot: Element) -> tuple[float, float] | None:
+        """Where it starts and ends, if it runs from one measure element to another."""
+        ends = [self._by_id.get(annot.get(key, "").lstrip("#")) for key in ("startid", "endid")]
+        frames = [
+            self._indexed.score.frames.get(self._indexed.numbers[end])
+            for end in ends
+            if end is not None and xml.name(end) == "measure"
+        ]
+        first, last = frames if len(frames) == 2 else (None, None)
+        return (
+            (self._ruler.barlines[first[0] - 1], self._ruler.barlines[last[1]])
+            if first and last and first <= last
+            else None
+        )
 
     def _pointed(self, pointer: str) -> str:
         is_local = pointer.startswith("#") or (pointer in self._by_id and "#" not in pointer)
         return self._reading.reference(f"{self._source}#{pointer.lstrip('#')}" if is_local else pointer)
+
+    def _doubt(self, annot: Element, what: str) -> None:
+        self._reading.warnings.append(f"The <annot> in line {annot.sourceline}: {what}.")
 
     def _numbers(self, annot: Element, name: str, ancestors: dict[str, Element]) -> list[int]:
         given = annot.get(name) or (ancestors[name].get("n") if name in ancestors else "") or ""
@@ -153,6 +204,8 @@ class _Document:
         def time(position: int, beat: float) -> float:
             bar = score.bar(min(position, len(score.bars)))
             within = max(beat - 1, 0) * float(bar.meter.beat) if position == bar.position else float("inf")
+            if within > float(max(bar.length, bar.meter.length)):
+                self._doubt(annot, "its time is past the end of the bar or the score, and was cut short")
             return ruler.barlines[bar.position - 1] + min(within, float(bar.length) - 2 * _HAIR)
 
         if first:
@@ -165,6 +218,8 @@ class _Document:
             last = ruler.barlines[final.position - 1] + float(final.onset)
         elif later := mei_markup.later_beat(annot.get("tstamp2")):
             last = time(position + later[0], float(later[1]))
+        elif length := sum(4 / value for value in map(xml.number, annot.get("dur", "").split()) if value):
+            last = min(start + length, ruler.length) - 2 * _HAIR
         elif first:
             return None
         else:
@@ -200,8 +255,7 @@ class _Document:
         if not given or looks_like_iri(given[0]):
             return Author(None, given[0]) if given else None
         names = [
-            xml.words(self._by_id[one]) if one in self._by_id else ""
-            for one in xml.pointed_at(annot.get("resp"))
+            _name(self._by_id[one]) if one in self._by_id else "" for one in xml.pointed_at(annot.get("resp"))
         ]
         return Author(
             " and ".join(

@@ -11,6 +11,7 @@ from maograph.evidence.xml import XML_ID, Element
 from maograph.exchange import element_ids
 from maograph.exchange.entries import Entry
 from maograph.exchange.mei_annots import text_of
+from maograph.exchange.reading import is_iso
 from maograph.exchange.writing import Stretch, Writing, wording
 from maograph.model import references
 from maograph.model.errors import BadReference
@@ -24,7 +25,7 @@ def write(writing: Writing) -> bytes:
     placed = list(
         writing.placed(lambda one: [*writing.spans(one, Bars, source), *writing.spans(one, Elements, source)])
     )
-    copy.drop_annots_saying({entry.text for entry, _ in placed if entry.text})
+    copy.drop_annots_like(placed)
     for entry, spans in placed:
         writing.without(entry, "fields")
         copy.annotate(entry, spans)
@@ -53,15 +54,28 @@ class _Copy:
             sameas=self._source.iri,
         )
 
-    def drop_annots_saying(self, texts: set[str]) -> None:
+    def drop_annots_like(self, placed: list[tuple[Entry, list[Span]]]) -> None:
         """Those that were imported from this very file would otherwise be in it twice."""
-        for annot in list(self.root.iter("{*}annot")):
+        said = {
+            (entry.text, int(span.start))
+            for entry, spans in placed
+            for span in spans
+            if entry.text and isinstance(span, Bars)
+        }
+        for number, annot in enumerate(self._elements):
             if (
-                (parent := annot.getparent()) is not None
+                xml.name(annot) == "annot"
                 and annot.find("{*}annot") is None
-                and text_of(annot) in texts
+                and (parent := annot.getparent()) is not None
             ):
-                parent.remove(annot)
+                named = (
+                    self._score.outline.by_id.get(own)
+                    for key in ("plist", "startid")
+                    for own in xml.pointed_at(annot.get(key))
+                )
+                spans = self._score.spans_of("", next((one for one in named if one is not None), number))
+                if spans and (text_of(annot), int(spans[0].start)) in said:
+                    parent.remove(annot)
 
     def annotate(self, entry: Entry, spans: list[Span]) -> None:
         """One for each stretch. `plist` has the very notes, where they all have ids."""
@@ -138,7 +152,12 @@ class _Copy:
                 else entry.author.iri or "",
             )
         if entry.created:
-            _child(annot, "date", type="created", isodate=entry.created)
+            _child(
+                annot,
+                "date",
+                type="created",
+                **{"isodate" if is_iso(entry.created) else "label": clean(entry.created)},
+            )
 
     def _declare(self, words: str, what: str) -> str:
         if (own := f"{what}-{digest([words])[:10]}") not in self._declared:

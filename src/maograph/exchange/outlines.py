@@ -13,7 +13,10 @@ Point = tuple[float, float]
 
 def around(shape: str) -> str:
     """`xywh=…` for SVG, or for CollabScore's `((P1,2)(P3,4))`. Their corners come in any order."""
-    points = list(_points(shape))
+    transforms = set(re.findall(r"""\btransform\s*=\s*["']([^"']*)""", shape))
+    moved = re.fullmatch(rf"\s*translate\(\s*({_NUMBER})(?:[\s,]+({_NUMBER}))?\s*\)\s*", "".join(transforms))
+    across, down = (float(moved[1]), float(moved[2] or 0)) if moved else (0, 0)
+    points = [] if transforms and not moved else [(x + across, y + down) for x, y in _points(shape)]
     if not points:
         raise Unreadable(f"The region {shape[:60]!r} is not understood.")
     (left, right), (top, bottom) = (

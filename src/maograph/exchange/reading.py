@@ -151,6 +151,10 @@ class Reading:
 
     def add(self, entry: Entry) -> str:
         if (held := self.entries.setdefault(entry.key, entry)) is not entry:
+            if (held.text, held.author) != (entry.text, entry.author) and not (
+                held.is_mention or entry.is_mention
+            ):
+                raise Unreadable("Two different annotations have the same id.")
             held.members += [member for member in entry.members if member not in held.members]
         return entry.key
 
@@ -217,8 +221,12 @@ def by_source(iris: Sequence[str], absent: str | None = None) -> list[Passage]:
 
 def timed(recording: str, start: float, end: float) -> Passage:
     if not 0 <= start <= end < 1e9:
-        raise Unreadable(f"{start:g} to {end:g} is no stretch of time.")
+        raise Unreadable(f"The annotation at {start:g} s ends at {end:g} s, which is no stretch of time.")
     return Passage([f"{recording}#t={decimal(start)},{decimal(end)}"])
+
+
+def is_iso(date: str) -> bool:
+    return re.fullmatch(r"\d{4}(-\d\d(-\d\d(T[\d:.]{8,}(Z|[+-]\d\d:\d\d)?)?)?)?", date) is not None
 
 
 def number(value: Any, what: str) -> float:

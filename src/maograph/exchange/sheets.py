@@ -11,6 +11,9 @@ from maograph.model.errors import Unreadable
 
 _SEPARATORS = (",", ";", "\t", "|")
 _MOST_ABOVE_THE_HEADER = 20
+_LINE = re.compile(r"([^\r\n]{0,20000}+)(?:\r\n?|\n|\Z)")
+# A last row of our own. An open quotation swallows it.
+_END = "\ufffe"
 
 
 @dataclass(frozen=True)
@@ -26,11 +29,18 @@ class Sheet:
     def rows(self) -> Iterator[tuple[int, dict[str, str]]]:
         """Each with its line number. Empty rows and cells are passed over."""
         reader = csv.reader(
-            io.StringIO(self._text, newline=""), delimiter=self.separator, skipinitialspace=True, strict=False
+            io.StringIO(f"{self._text}\n{_END}", newline=""),
+            delimiter=self.separator,
+            skipinitialspace=True,
+            strict=False,
         )
         line = self._line + 1
         try:
             for cells in reader:
+                if cells and cells[-1].endswith(_END):
+                    if len(cells) > 1 or cells[0] != _END:
+                        raise Unreadable(f"line {line}: A quotation mark is opened and never closed.")
+                    break
                 if any(cell.strip() for cell in cells[len(self.columns) :]):
                     raise Unreadable(
                         f"line {line}: The row has more cells than the header. Is a quotation mark missing?"
@@ -60,8 +70,8 @@ def plain(heading: str) -> str:
 
 def find(text: str, is_header: Callable[[Sequence[str]], bool]) -> Sheet | None:
     start = 0
-    for line, found in enumerate(re.finditer(r"([^\r\n]{0,20000})(?:\r\n?|\n|\Z)", text[:400_000]), 1):
-        if line > _MOST_ABOVE_THE_HEADER or found.start() != start:
+    for line in range(1, _MOST_ABOVE_THE_HEADER + 1):
+        if (found := _LINE.match(text, start)) is None:
             break
         start = found.end()
         for separator in sorted(_SEPARATORS, key=lambda mark: -found[1].count(mark)):

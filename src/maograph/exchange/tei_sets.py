@@ -3,6 +3,7 @@
 An alignment's `link` becomes parallel passages, and its `linkGrp` an idea that groups them.
 """
 
+from collections import Counter
 from dataclasses import replace
 
 from maograph.evidence import xml
@@ -49,17 +50,20 @@ class _Set:
     def read(self) -> None:
         found = [
             element
-            for element in self._root.iter("{*}linkGrp", "{*}link", "{*}ptr", "{*}note")
+            for element in self._root.iter(
+                "{*}linkGrp", "{*}link", "{*}ptr", "{*}note", "{*}span", "{*}annotation"
+            )
             if _kind(element)
         ]
         title = "" if self._header["title"] is None else xml.words(self._header["title"])
-        for n, element in enumerate(found):
+        twins, first = Counter[str](), next(filter(None, map(self._pointers, found)), None)
+        for element in found:
+            # An id is the file's own. Without one, what it says tells it from the others.
+            own = element.get(XML_ID) or [xml.words(element), element.get("ana"), element.get("n")]
+            ends = [self._pointers(one) for one in (element, *element.iterfind("{*}target"))]
+            twins[key := key_of(title, self._author(element), own, ends if any(ends) else first)] += 1
             origin = element.get("sameAs", "")
-            self._keys[element] = (
-                key_of(origin)
-                if looks_like_iri(origin)
-                else key_of(title, self._pointers(found[0]), element.get(XML_ID) or n)
-            )
+            self._keys[element] = key_of(origin) if looks_like_iri(origin) else f"{key} {twins[key]}"
         self._notes = {
             given: note
             for note in self._root.iter("{*}note")
@@ -150,7 +154,10 @@ class _Set:
         ):
             entry.kind = "Commentary" if xml.name(element) == "note" else "Annotation"
         entry.models = xml.number(element.get("subtype", "").removeprefix("from-")) or 0
-        note = element if xml.name(element) == "note" else self._notes.get(element.get(XML_ID, ""))
+        own = element.find("{*}note") if xml.name(element) == "annotation" else element
+        note = self._notes.get(element.get(XML_ID, "")) if xml.name(element) == "ptr" else own
+        if xml.name(element) != "ptr" and element.get("type") not in (None, *ANNOTATIONS):
+            entry.category = Category(element.get("type", ""))
         entry.text = None if note is None else tei_features.markdown(note) or None
         structures = [self._by_id.get(given) for given in xml.pointed_at(element.get("ana"))]
         for n, structure in enumerate(structures):
@@ -178,6 +185,10 @@ class _Set:
         for word in (element.get("target") or element.get("targets") or "").split():
             is_open = pointers and pointers[-1].count("(") > pointers[-1].count(")")
             pointers.append(f"{pointers.pop()} {word}" if is_open else word)
+        pointers = pointers or element.get("from", "").split()
+        if len(pointers) == 1 and (end := element.get("targetEnd") or element.get("to")):
+            document, _, start = pointers[0].partition("#")
+            return [f"{document}#range({start},{end.partition('#')[2]})"]
         return pointers
 
     def _target(self, pointer: str) -> str:
@@ -191,6 +202,7 @@ class _Set:
             return key_of_category(self._category(element.get("type", "")).label)
         if element in self._keys:
             return self._keys[element]
+        element = self._by_id.get(pointer[1:].removeprefix("range(").partition(",")[0])
         source = next(iter(self._reading.given), None) or (
             element is not None and self._reading.register(None)
         )
@@ -204,6 +216,8 @@ class _Set:
         given = element.get("resp", "").strip()
         if looks_like_iri(given):
             return Author(None, given)
+        if given and not given.startswith("#"):
+            return Author(given)
         named = self._by_id.get(given[1:]) if given else self._header["author"]
         name = named if named is None or xml.name(named) != "respStmt" else named.find("{*}name")
         return Author(xml.words(name)) if name is not None and xml.words(name) else None
@@ -216,7 +230,10 @@ class _Set:
 
 def _kind(element: Element) -> str | None:
     name, stated = xml.name(element), element.get("type")
-    if next(element.iterancestors("{*}fs", "{*}fsDecl", "{*}note", "{*}teiHeader"), None) is not None:
+    if (
+        next(element.iterancestors("{*}fs", "{*}fsDecl", "{*}note", "{*}annotation", "{*}teiHeader"), None)
+        is not None
+    ):
         return None
     if name == "linkGrp":
         return "MusicalIdea" if stated in ("alignment", "idea") else None
@@ -225,7 +242,7 @@ def _kind(element: Element) -> str | None:
     if name == "ptr" and stated in ("passage", "unaligned"):
         return "Extract"
     if (name == "ptr" and (element.get("ana") or stated in ANNOTATIONS)) or (
-        name == "note" and element.get("target")
+        name in ("note", "span", "annotation") and (element.get("target") or element.get("from"))
     ):
         return stated if stated in ANNOTATIONS else "Observation"
     return None

@@ -10,6 +10,7 @@ from lxml import etree
 from maograph.evidence.xml import XML_ID, Element
 from maograph.exchange import tei_features
 from maograph.exchange.entries import ANNOTATIONS, Category, Entry, Json
+from maograph.exchange.reading import is_iso
 from maograph.exchange.tei_features import TEI, child
 from maograph.exchange.tei_sets import ALIGNMENT, UNALIGNED
 from maograph.exchange.writing import Writing
@@ -194,7 +195,11 @@ class _Document:
     def _date(self, entry: Entry) -> str | None:
         if entry.created and (own := f"at-{_id(entry.created)}") not in self._written:
             self._written.add(own)
-            child(self._section("revisionDesc"), "change", when=entry.created).set(XML_ID, own)
+            child(
+                self._section("revisionDesc"),
+                "change",
+                **{"when" if is_iso(entry.created) else "n": entry.created},
+            ).set(XML_ID, own)
         return entry.created and f"#at-{_id(entry.created)}"
 
     def _section(self, *path: str) -> Element:

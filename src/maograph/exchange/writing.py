@@ -61,6 +61,8 @@ class Writing:
         self.subject = subject
         self.title = title
         self.rights = rights
+        # Set by a writer that writes what annotations cite.
+        self.has_links = False
         self._rulers: dict[str, Ruler] = {}
         self._left_out: dict[str, set[str]] = {}
 
@@ -177,7 +179,7 @@ class Writing:
 
     def left_out(self) -> list[str]:
         for entry in self.annotations():
-            self.without(entry, "links", "original")
+            self.without(entry, "original", *["links"] * (not self.has_links))
         counts = Counter({what: len(keys) for what, keys in self._left_out.items()})
         return [f"{what} ({count})" for what, count in counts.most_common()]
 

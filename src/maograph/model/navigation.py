@@ -49,7 +49,11 @@ def listed(said: Statements) -> Iterator[NamedNode]:
         is_member = link in _LEADS_ON and subject in lists and not said.kind(value)
         # The first page may be within its collection.
         is_here = link == AS.first and bool(said.values(value, AS.items))
-        if isinstance(value, NamedNode) and ((is_member and not is_here) or link in _IN_CATALOGUE):
+        if (
+            isinstance(value, NamedNode)
+            and value != RDF.nil
+            and ((is_member and not is_here) or link in _IN_CATALOGUE)
+        ):
             yield value
 
 

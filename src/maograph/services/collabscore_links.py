@@ -2,20 +2,24 @@
 
 import json
 import secrets
+from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from pyoxigraph import NamedNode
 
 from maograph.exchange import collabscore
 from maograph.exchange.collabscore import Exported
+from maograph.exchange.entries import Author, Entry
 from maograph.formats.rdf_input import Document
 from maograph.model import kinds
 from maograph.model.actors import Actor
-from maograph.model.errors import NotFound, Unreadable
+from maograph.model.errors import Conflict, NotFound, Unreadable
 from maograph.model.findings import Finding
-from maograph.model.records import Record
+from maograph.model.records import Record, now
 from maograph.model.statements import Statements
 from maograph.services import export_entries, importing, link_alignments, responsibility, source_read
+from maograph.services.entry_reading import Entries
 from maograph.services.permissions import Action, authenticated, may
 from maograph.services.workspace import Workspace
 from maograph.services.write_path import Change, writing
@@ -47,25 +51,50 @@ def put(workspace: Workspace, actor: Actor | None, name: str, given: Any) -> tup
     actor, score = authenticated(actor, Action.CREATE), source_read.score(workspace.catalogue, name)
     if not isinstance(given, dict) or "target" not in given:
         raise Unreadable("Send one annotation, as a JSON object with a target and a body.")
+    author = Author(actor.name, workspace.addresses.agent(actor).value, is_software=actor.software)
+    credit = Entry(key="", kind="", author=author, created=now().value)
     with workspace.write_lock:
-        held = (
-            {one.json["id"]: one for one in listed(workspace, actor, name)}
-            if type(given.get("id")) is int
-            else {}
-        )
-        former = held.get(given["id"]) if held else None
-        is_new = former is None or former.element != collabscore.element_of(given) or not former.is_numbered
-        number = secrets.randbelow(2**31 - 10**8) + 10**8 if is_new else given["id"]
+        former = _former(workspace, actor, name, given)
+        held = former and Entries(workspace, actor).of(former.iri)
+        credit = replace(held, modified=credit.created) if held else credit
+        number = given["id"] if held else secrets.randbelow(2**31 - 10**8) + 10**8
         content = json.dumps(given | {"id": number, "via": None}).encode()
         document = Document("", content, score.iri, format="collabscore")
-        report = importing.import_documents(workspace, actor, [document], sources=[score.iri], as_own=True)
-    return number, is_new, report.warnings
+        report = importing.import_documents(
+            workspace, actor, [document], layer=credit.layer, sources=[score.iri], credit=credit
+        )
+    return (
+        number,
+        not held,
+        [one for one in report.warnings if not (held and one.message.startswith("Replaced"))],
+    )
+
+
+def _former(workspace: Workspace, actor: Actor, name: str, given: dict[str, Any]) -> Exported | None:
+    place = given.get("id"), collabscore.element_of(given)
+    among = listed(workspace, actor, name) if type(place[0]) is int else []
+    former = next((one for one in among if (one.json["id"], one.element) == place and one.is_numbered), None)
+    concept = str(given.get("annotation_concept")).strip().replace("_", "-")
+    if former and (former.json["annotation_concept"], bool(former.extract)) != (
+        concept,
+        collabscore.is_link(given),
+    ):
+        raise Conflict(
+            f"An update cannot change the concept or the kind of body of {place[0]}. "
+            "Delete it, and put a new one."
+        )
+    return former
 
 
 def delete(workspace: Workspace, actor: Actor | None, name: str, doomed: list[Exported]) -> None:
     """All or none. An Extract that is left with only its element goes too, unless something rests on it."""
     actor = authenticated(actor, Action.CHANGE)
     with workspace.write_lock:
+        whole, asked = (
+            Counter(one.iri for one in among) for among in (listed(workspace, actor, name), doomed)
+        )
+        if shared := [iri for iri in asked if asked[iri] < whole[iri]]:
+            raise Conflict(f"{shared[0]} also holds other annotations. Change or delete it by that IRI.")
         with writing(workspace, actor) as change:
             records = {
                 iri: record for iri in {NamedNode(one.iri) for one in doomed} if (record := change.held(iri))

@@ -29,7 +29,7 @@ _MEDIA = re.compile(
     r"\.(mei|xml|mxl|musicxml|krn|mp[34]|m4a|wav|ogg|flac|webm|jpe?g|png|tiff?|svg|pdf|html?)$", re.I
 )
 _ENDPOINT = re.compile(r"/(sparql|query)/?$")
-_TRIES, _LONGEST_WAIT = 6, 120
+_GONE = (404, 410)
 
 
 @dataclass
@@ -48,7 +48,7 @@ def crawl(
     start: str, known: Iterable[str], settings: Settings, *, same_host: bool, encoding: str | None = None
 ) -> Crawl:
     """`known` are the documents that an earlier run found. They are looked at again, linked or not."""
-    return _Crawler(start, settings, same_host, encoding).run(known)
+    return _Crawler(start, settings, same_host, encoding).run(list(known))
 
 
 def from_endpoint(url: str, settings: Settings) -> Crawl:
@@ -64,20 +64,25 @@ class _Crawler:
         self._listed: dict[str, None] = {}
         self._linked: dict[str, set[str]] = {}
         self._seen, self._described = {start}, set[str]()
-        self._unreachable: set[str] = set()
+        # Hosts that were given up, and how many documents each still had.
+        self._unreachable: dict[str, int] = {}
         self._last: dict[str, float] = {}
         self._size = 0
+        self._known: set[str] = set()
 
-    def run(self, known: Iterable[str]) -> Crawl:
+    def run(self, known: list[str]) -> Crawl:
         start, most = self._found.start, self._settings.harvest_documents
+        self._known = set(known)
         try:
             fetched = self._fetch(start, is_start=True)
         except Refused as refusal:
             if _ENDPOINT.search(start) and refusal.status in (400, 404, 405, 406):
                 return from_endpoint(start, self._settings)
-            raise
-        assert fetched is not None
-        said = self._take(start, fetched, is_listed=True)
+            if start not in known or refusal.status not in _GONE:
+                raise
+            self._found.gone.add(start)
+            fetched = None
+        said = self._take(start, fetched, is_listed=True) if fetched else Statements()
         if any(link.predicate == RDF.type and link.object == SD.Service for link in said) or (
             _ENDPOINT.search(start) and not said
         ):
@@ -94,6 +99,11 @@ class _Crawler:
                 "Fetching", len(self._seen), len(self._seen) + len(self._listed) + len(self._linked)
             )
             self._visit(url, is_listed=is_listed)
+        self._found.warnings += [
+            f"{count} more documents at {host} were not asked for."
+            for host, count in self._unreachable.items()
+            if count
+        ]
         return self._found
 
     def _pending(self) -> Iterator[tuple[str, bool]]:
@@ -108,18 +118,24 @@ class _Crawler:
 
     def _visit(self, url: str, *, is_listed: bool) -> None:
         host = urlsplit(url).netloc
-        if host in self._unreachable or (self._hosts is not None and host not in self._hosts):
+        if self._hosts is not None and host not in self._hosts:
+            return
+        if host in self._unreachable:
+            self._unreachable[host] += 1
             return
         try:
             if fetched := self._fetch(url, is_start=False):
                 self._take(url, fetched, is_listed=is_listed)
         except Refused as refusal:
-            if refusal.status in (404, 410):
+            if refusal.status in _GONE:
                 self._found.gone.add(url)
             else:
-                self._unreachable |= {host} if refusal.status in (None, 429) else set()
+                self._unreachable |= {host: 0} if refusal.status in (None, 429) else {}
                 self._found.warnings.append(str(refusal))
-        except (EndpointFailed, Forbidden, TooLarge, Unreadable, UnsupportedFormat) as error:
+        except UnsupportedFormat:
+            # Such as a score that is listed with the annotations.
+            return
+        except (EndpointFailed, Forbidden, TooLarge, Unreadable) as error:
             self._found.warnings.append(str(error))
 
     def _fetch(self, url: str, *, is_start: bool) -> Fetched | None:
@@ -136,18 +152,15 @@ class _Crawler:
             urlsplit(url).netloc,
             None if is_start else fetching.allowed_from(self._found.start, self._settings),
         )
-        for attempt in range(_TRIES):
+
+        def ask() -> Fetched | None:
             time.sleep(max(self._last.get(host, 0) + self._settings.harvest_pause - time.monotonic(), 0))
             try:
                 return fetching.get(url, self._settings, _ACCEPT, allowed, is_wanted)
-            except Refused as refusal:
-                wait = 2**attempt if refusal.retry_after is None else refusal.retry_after
-                if refusal.status not in (429, 503) or attempt == _TRIES - 1 or wait > _LONGEST_WAIT:
-                    raise
-                time.sleep(wait)
             finally:
                 self._last[host] = time.monotonic()
-        raise AssertionError("unreachable")
+
+        return fetching.patiently(ask)
 
     def _take(self, url: str, fetched: Fetched, *, is_listed: bool) -> Statements:
         is_start = url == self._found.start
@@ -172,9 +185,13 @@ class _Crawler:
             return Statements()
         said = mend_terms(parsed.statements, Mends())
         objects = {subject.value for subject in said.subjects() if said.kind(subject)}
-        self._found.read.add(url)
+        # An error page in JSON, or an empty answer, does not show that anything is gone.
+        if objects or (said and not parsed.plain_json):
+            self._found.read.add(url)
+        elif url in self._known:
+            self._found.warnings.append(f"{url} now answers with nothing that is understood.")
         self._described |= objects
-        if is_start or objects or (is_listed and not parsed.plain_json):
+        if is_start or objects or (is_listed and url in self._found.read):
             self._found.documents.append(document)
         if is_listed or objects:
             self._follow(said)
@@ -190,5 +207,5 @@ class _Crawler:
                 self._linked.setdefault(url, set()).add(value.value)
         for member in navigation.listed(said):
             url = member.value.partition("#")[0]
-            if url.startswith(("http://", "https://")) and not _MEDIA.search(urlsplit(url).path):
+            if url.startswith(("http://", "https://")):
                 self._listed[url] = None

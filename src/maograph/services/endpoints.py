@@ -4,6 +4,7 @@ import http.client
 import math
 import re
 import time
+import urllib.error
 from collections.abc import Iterator
 
 from pyoxigraph import Literal, NamedNode
@@ -14,13 +15,13 @@ from maograph.formats import tables
 from maograph.model import kinds
 from maograph.model.errors import BadSetting, EndpointFailed, TooLarge
 from maograph.model.vocabulary import MAO, OLDER_MAO_NAMESPACES, PREFIXES
-from maograph.services import progress
+from maograph.services import fetching, progress
 from maograph.services.sparql_query import RESULTS_JSON
 from maograph.settings import Settings, variable
 from maograph.store.sparql.jobs import Answer
 
 _NEXT = "SELECT DISTINCT ?s WHERE {{ {} FILTER(STR(?s) > {}) }} ORDER BY STR(?s) LIMIT 5000"
-_AT_ONCE, _DEEPEST, _TRIES = 50, 12, 6
+_AT_ONCE, _DEEPEST = 50, 12
 
 
 def query(url: str, text: str, settings: Settings) -> Answer:
@@ -38,6 +39,9 @@ def query(url: str, text: str, settings: Settings) -> Answer:
     try:
         with client.query().response as response:
             media_type, content = response.headers.get_content_type(), response.read()
+    except urllib.error.HTTPError as error:
+        wait = fetching.seconds(error.headers["Retry-After"])
+        raise fetching.Refused(f"{url} did not answer the query: {error}", error.code, wait) from None
     except (SPARQLWrapperException, OSError, ValueError, http.client.HTTPException) as error:
         raise EndpointFailed(f"{url} did not answer the query: {' '.join(str(error).split())}") from None
     if is_graph:
@@ -96,15 +100,8 @@ def _described(values: str, scope: str) -> str:
 
 
 def _politely(url: str, text: str, settings: Settings) -> bytes:
-    for attempt in range(_TRIES):
-        time.sleep(settings.harvest_pause)
-        try:
-            return query(url, text, settings).content
-        except EndpointFailed as failure:
-            if attempt == _TRIES - 1 or not re.search(r"HTTP Error (429|503)", str(failure)):
-                raise
-            time.sleep(2**attempt)
-    raise AssertionError("unreachable")
+    time.sleep(settings.harvest_pause)
+    return fetching.patiently(lambda: query(url, text, settings).content)
 
 
 def _with_prefixes(text: str) -> str:

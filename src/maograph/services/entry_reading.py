@@ -4,15 +4,16 @@ import json
 from collections.abc import Iterable
 from contextlib import suppress
 
-from pyoxigraph import BlankNode, NamedNode
+from pyoxigraph import BlankNode, Literal, NamedNode
 
+from maograph.exchange import html_words
 from maograph.exchange.entries import Author, Category, Entry
 from maograph.model import field_values, kinds, meanings
 from maograph.model.actors import Actor
 from maograph.model.completion import in_order
 from maograph.model.records import Record
 from maograph.model.types import Type
-from maograph.model.vocabulary import AS, DCT, FOAF, MAO, MG, OA, RDF, RDFS, Term
+from maograph.model.vocabulary import AS, DC, DCT, FOAF, MAO, MG, OA, RDF, RDFS, Term
 from maograph.services.permissions import sees, view_for
 from maograph.services.workspace import Workspace
 
@@ -53,7 +54,7 @@ class Entries:
             kind=kind.removeprefix("Absence"),
             members=list(dict.fromkeys([*models, *members])),
             models=len(models),
-            text="\n\n".join(record.texts()) or None,
+            text="\n\n".join(_words(record)) or None,
             links=_links(record),
             original=[self._name(record, v) for key in _ORIGINAL for v in record.values(key)],
             author=self._author(record),
@@ -66,6 +67,8 @@ class Entries:
             entry.quarters = (
                 (float(quarters[0].value), float(quarters[1].value)) if quarters[0] and quarters[1] else None
             )
+        if not entry.created and (vague := record.value(MG.originalCreated)):
+            entry.created, entry.original = vague.value, [one for one in entry.original if one != vague.value]
         self._classify(entry, record, defined)
         return entry
 
@@ -124,6 +127,16 @@ class Entries:
                     facts = json.loads(text.value, parse_constant=lambda _: None)
                     self._batches[iri] = facts if isinstance(facts, dict) else None
         return self._batches[iri]
+
+
+def _words(record: Record) -> list[str]:
+    marked_up = {
+        text.value
+        for body in record.values(OA.hasBody)
+        if Literal("text/html") in record.statements.values(body, DC["format"])
+        for text in record.statements.values(body, RDF.value)
+    }
+    return [html_words.of(text) if text in marked_up else text for text in record.texts()]
 
 
 def _links(record: Record) -> list[str]:

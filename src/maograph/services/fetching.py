@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
 from importlib.metadata import version
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import quote, urlsplit
 
 from maograph.model.errors import EndpointFailed, Forbidden, TooLarge
@@ -18,6 +18,8 @@ from maograph.services.source_intake import Offer
 from maograph.settings import MEGABYTE, Settings
 
 _LONGEST = 20 * 60
+_TRIES, _LONGEST_WAIT = 6, 120
+T = TypeVar("T")
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
@@ -85,18 +87,31 @@ def get(
     except urllib.error.HTTPError as error:
         with error:
             raise Refused(
-                f"Cannot fetch {url}: {error.reason}.", error.code, _seconds(error.headers["Retry-After"])
+                f"Cannot fetch {url}: {error.reason}.", error.code, seconds(error.headers["Retry-After"])
             ) from None
     except (OSError, ValueError, http.client.HTTPException) as error:
         raise Refused(f"Cannot fetch {url}: {getattr(error, 'reason', error)}.") from None
 
 
-def _seconds(retry_after: str | None) -> float | None:
+def patiently(ask: Callable[[], T]) -> T:
+    """Asks again when a server is busy, after as long as it says."""
+    for attempt in range(_TRIES - 1):
+        try:
+            return ask()
+        except Refused as refusal:
+            wait = 2**attempt if refusal.retry_after is None else refusal.retry_after
+            if refusal.status not in (429, 503) or wait > _LONGEST_WAIT:
+                raise
+            time.sleep(wait)
+    return ask()
+
+
+def seconds(retry_after: str | None) -> float | None:
     try:
         if (retry_after or "").strip().isdecimal():
             return float(retry_after or 0)
         return max(parsedate_to_datetime(retry_after or "").timestamp() - time.time(), 0)
-    except ValueError:
+    except (ValueError, OverflowError):
         return None
 
 

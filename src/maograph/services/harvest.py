@@ -24,7 +24,9 @@ def stage_deletions(
     """Each that is no longer in its document, with the reason if it has to stay."""
     absent: dict[tuple[NamedNode, NamedNode], Record] = {}
     for graph, iri, imported in change.view.harvested(crawl.start):
-        is_absent = imported.file in crawl.gone or imported.file in crawl.read
+        # Objects move between pages. One that has no document of its own may be on a page that failed.
+        is_sure = not crawl.warnings or iri.value.partition("#")[0] == imported.file
+        is_absent = is_sure and (imported.file in crawl.gone or imported.file in crawl.read)
         if (
             is_absent
             and iri not in found
@@ -32,7 +34,7 @@ def stage_deletions(
             and (record.kind or not record.notes.keys() - {IN_LAYER})
         ):
             absent[graph, iri] = record
-    staying = {place: _reason(change, crawl, record) for place, record in absent.items()}
+    staying = {place: _reason(change, record) for place, record in absent.items()}
     # What stays keeps what it rests on.
     needed = [absent[place] for place, reason in staying.items() if reason]
     for record in needed:
@@ -46,13 +48,13 @@ def stage_deletions(
         yield record, staying[place]
 
 
-def _reason(change: Change, crawl: Crawl, record: Record) -> str | None:
+def _reason(change: Change, record: Record) -> str | None:
     """The publisher's own links may be left dangling, as they are there. Those made here may not."""
     if not may(change.workspace, change.actor, Action.CHANGE, record):
         return "you may not delete it"
     if record.kind and change.unseen.referrers(record.iri):
         return f"it is needed by {dependence.UNSEEN}"
     for _, referrer in dependence.referring(change.draft, change.view, record.iri) if record.kind else ():
-        if not (referrer.imported and referrer.imported.harvest == crawl.start):
+        if not (referrer.imported and referrer.imported.harvest):
             return f"{referrer.iri.value} rests on it"
     return None

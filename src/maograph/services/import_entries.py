@@ -23,6 +23,8 @@ from maograph.model.records import Imported
 from maograph.model.statements import Statements
 from maograph.model.types import MODEL_CLASSES
 from maograph.model.vocabulary import AS, DCT, FOAF, MAO, MG, OA, RDF, RDFS, Term
+from maograph.services import import_edits
+from maograph.services.browsing import Browser
 from maograph.services.import_categories import Categories
 from maograph.services.import_records import Files
 from maograph.services.permissions import Action, may
@@ -37,13 +39,14 @@ class Gathered:
 
     def __init__(self, change: Change, layer: Layer, stamp: Imported) -> None:
         self._change, self._layer = change, layer
+        self._browser = Browser(change.workspace, change.reader)
         self._categories = Categories(change, layer, stamp)
         self._entries: dict[_Place, Entry] = {}
         self._files: dict[_Place, str] = {}
         self._declared: list[Category] = []
         self._iris: dict[_Place, NamedNode] = {}
         self._by_identifier: dict[str, NamedNode] = {}
-        # Those that are held under the IRI which they were exported with, and those of them that now differ.
+        # The keys of those that this store exported, and the IRIs of any that came back edited.
         self.known: list[str] = []
         self.differing: list[str] = []
 
@@ -55,6 +58,11 @@ class Gathered:
                 held.members += [member for member in entry.members if member not in held.members]
             elif held is None or (held.is_mention and not entry.is_mention):
                 self._entries[place], self._files[place] = entry, file
+            elif not entry.is_mention and (held.text, held.members) != (entry.text, entry.members):
+                raise Unreadable(
+                    f"{file} and {self._files[place]} give different annotations the same id. "
+                    "Import the one that is right."
+                )
 
     def files(self) -> Files:
         for place, entry in self._entries.items():
@@ -73,15 +81,18 @@ class Gathered:
 
     def _iri(self, place: _Place, entry: Entry) -> NamedNode:
         change = self._change
-        if entry.origin and (held := change.held(iris.repaired(entry.origin, Mends()))) and held.kind:
-            self.known.append(entry.key)
-            if (entry.text or "").split() not in (
-                [],
-                " ".join(held.texts()).split(),
-                (held.title() or "").split(),
-            ) and held.texts():
-                self.differing.append(entry.origin)
-            return held.iri
+        if held_entry := entry.origin and self._browser.entry(iris.repaired(entry.origin, Mends()).value):
+            extracts = (self._entries.get((place[0], key)) for key in entry.members)
+            selections = [
+                self._entries[place[0], key]
+                for one in extracts
+                if one and one.serves and one.kind == "Extract"
+                for key in one.members
+            ]
+            if not import_edits.is_edited(self._browser, entry, selections, held_entry):
+                self.known.append(entry.key)
+                return NamedNode(held_entry.key)
+            self.differing.append(held_entry.key)
         addresses, kind = change.workspace.addresses, kinds.KIND_OF_CLASS[MODEL_CLASSES[entry.kind]]
         # Without the base URL, which may change.
         parts = [
@@ -122,6 +133,10 @@ class Gathered:
                 held.values(DCT.creator)
                 or not may(self._change.workspace, self._change.actor, Action.CHANGE, held)
             ):
+                return False
+            whole = self._change.held(self._iris[place]) if entry.accumulates else None
+            members = {self._iris[place[0], key] for key in entry.members} if whole else set()
+            if whole and whole.kind and members <= set(whole.values(whole.kind.link)):
                 return False
             return (place[0], entry.serves or entry.key) in free
 

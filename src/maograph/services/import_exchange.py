@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from maograph import decoding
 from maograph.exchange import formats
-from maograph.exchange.entries import Author
+from maograph.exchange.entries import Entry
 from maograph.exchange.formats import Format
 from maograph.exchange.reading import Parcel, Reading
 from maograph.formats.rdf_input import Document
@@ -40,7 +40,11 @@ def recognise(workspace: Workspace, document: Document, max_mb: int) -> Recognis
         parcel = Parcel(
             document.name, content, document.encoding, document.base, workspace.settings.max_nesting
         )
-        found = formats.FORMATS[document.format] if document.format else formats.detect(parcel)
+        found = (
+            formats.FORMATS[document.format]
+            if document.format
+            else formats.detect(parcel, by_name=not document.harvest)
+        )
     except REFUSALS as error:
         raise in_file(document.name, error) from None
     return Recognised(document, found, parcel) if found else None
@@ -73,8 +77,8 @@ class Exchange:
         self.linked_scores: set[str] = set()
         self.bar_time_tables = 0
 
-    def read(self, found: Recognised, author: Author | None) -> None:
-        """With an `author`, all is theirs and is made now, whatever the file says."""
+    def read(self, found: Recognised, credit: Entry | None) -> None:
+        """With `credit`, all has that one's author and dates, whatever the file says."""
         name = found.document.name
         reading = Reading(
             found.parcel, self._change.locator.catalogue, self._given, lambda iri: self._register(found, iri)
@@ -87,11 +91,14 @@ class Exchange:
         except (*REFUSALS, BadReference, BadSetting) as error:
             raise in_file(name, error if isinstance(error, REFUSALS) else Unreadable(str(error))) from None
         entries = list(reading.entries.values())
-        for entry in entries if author else ():
-            entry.author, entry.created = author, self._stamp.at
+        if credit:
+            entries = [
+                replace(one, author=credit.author, created=credit.created, modified=credit.modified)
+                for one in entries
+            ]
         self.gathered.add(name, found.format.read.__module__.rpartition(".")[2], entries, reading.categories)
         self.linked_scores |= reading.linked_scores
-        self.remarks.warnings += [(name, warning) for warning in reading.warnings]
+        self.remarks.warnings += [(name, warning) for warning in dict.fromkeys(reading.warnings)]
         title = name or "The document"
         self.remarks.left_out += [f"{title}: {what} ({count})" for what, count in reading.left_out.items()]
         if not (entries or reading.bar_times or reading.categories):
@@ -104,8 +111,8 @@ class Exchange:
         files = self.gathered.files()
         if differing := self.gathered.differing:
             message = (
-                f"{len(differing)} annotations differ from the objects that they were exported from, "
-                f"such as {differing[0]}. Those were left as they are."
+                f"{len(differing)} annotations were edited since their export, such as {differing[0]}. "
+                "Each is imported beside its original, which is left as it is."
             )
             self.remarks.warnings.append(("", message))
         return files

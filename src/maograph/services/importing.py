@@ -7,14 +7,14 @@ from dataclasses import replace
 
 from pyoxigraph import NamedNode
 
-from maograph.exchange.entries import Author
+from maograph.exchange.entries import Entry
 from maograph.formats.rdf_input import Document
 from maograph.model import navigation
 from maograph.model.actors import Actor
 from maograph.model.errors import Invalid, MaoGraphError, Unreadable, UnsupportedFormat
 from maograph.model.findings import Finding, Mends
 from maograph.model.records import Imported, now
-from maograph.model.vocabulary import DCT
+from maograph.model.vocabulary import DCT, MG
 from maograph.services import (
     harvest,
     import_exchange,
@@ -46,15 +46,15 @@ def import_documents(
     crawls: Sequence[Crawl] = (),
     skip_invalid: bool = False,
     dry_run: bool = False,
-    as_own: bool = False,
+    credit: Entry | None = None,
 ) -> ImportReport:
-    """All or nothing, unless `skip_invalid`. With `as_own` the importer is the author."""
+    """All or nothing, unless `skip_invalid`. `credit` overrides authors and dates in the field's formats."""
     actor = require(workspace, actor, Action.IMPORT)
     job = Import(workspace, actor, layer, sources, skip_invalid=skip_invalid)
     require(workspace, actor, Action.IMPORT, job.layer)
     job.read(documents, workspace.settings.max_import_mb)
     with writing(workspace, actor) as change, ExitStack() as undo:
-        job.stage(change, undo, crawls, as_own=as_own)
+        job.stage(change, undo, crawls, credit)
         if job.report.violations and not skip_invalid:
             raise Invalid(job.report.violations)
         if not dry_run:
@@ -93,6 +93,8 @@ class Import:
         self._harvests: dict[str, str] = {}
         self._failures: list[MaoGraphError] = []
         self._mends = Mends()
+        # Those with a date such as 2009, which is too vague for `created`.
+        self._dated: set[str] = set()
         self.linked_scores: set[str] = set()
         self.report = ImportReport()
 
@@ -120,17 +122,20 @@ class Import:
         self.report.files += 1
 
     def stage(
-        self, change: Change, undo: ExitStack | None, crawls: Sequence[Crawl] = (), *, as_own: bool = False
+        self,
+        change: Change,
+        undo: ExitStack | None,
+        crawls: Sequence[Crawl] = (),
+        credit: Entry | None = None,
     ) -> None:
         """Without `undo` it is only to be judged: no file is kept, and a newer copy here does not count."""
         stamp = Imported(self._workspace.addresses.agent(change.actor).value, now().value, "", "")
         change.locator.is_importing = True
         # It may have been published, or closed to the importer, while the files were being read.
         self.layer = change.layer(self.layer.iri, "the import")
-        author = Author(change.actor.name, stamp.by, is_software=change.actor.software) if as_own else None
         files = [
             *self._files,
-            *self._translated(Exchange(change, self.layer, self._sources, stamp, undo), author),
+            *self._translated(Exchange(change, self.layer, self._sources, stamp, undo), credit),
         ]
         staging = Staging(
             change,
@@ -142,16 +147,17 @@ class Import:
             replace_newer=undo is None,
         )
         found = staging.stage(files, self._harvests)
+        self._dated = {s.value for _, said in files for s, link, _ in said if link == MG.originalCreated}
         for crawl in crawls:
             self._stage_deletions(change, crawl, found)
         if self._skip_invalid:
             staging.withdraw_invalid()
         source_write.relocate(change)
 
-    def _translated(self, exchange: Exchange, author: Author | None) -> Files:
+    def _translated(self, exchange: Exchange, credit: Entry | None) -> Files:
         for found in progress.track("Translating", self._recognised):
             with self._noting_failure(found.document):
-                exchange.read(found, author)
+                exchange.read(found, credit)
                 self.report.files += 1
         self._raise_failures()
         files = exchange.files()
@@ -198,6 +204,8 @@ class Import:
             Counter[Finding](),
         )
         for warning in warnings:
+            if warning.object in self._dated and warning.property == DCT.created.value:
+                continue
             if warning.where in translated and warning.property in (DCT.creator.value, DCT.created.value):
                 uncredited[replace(warning, object=warning.where or "The document", where=None)] += 1
             else:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from maograph.evidence.score import Bar
 from maograph.exchange.writing import Writing
 from maograph.model.actors import Actor
-from maograph.model.errors import BadSetting, Conflict, Forbidden, Unreadable
+from maograph.model.errors import BadSetting, Conflict, Unreadable
 from maograph.model.sources import BarTime, BarTimes, BarZones, Source
 from maograph.model.spans import OPEN_END, Bars, Region, Span, Time
 from maograph.services import export_entries, source_write
@@ -18,7 +18,8 @@ _Links = list[tuple[Bar, Span]]
 
 def realign(workspace: Workspace, actor: Actor, score: str) -> list[str]:
     """After links have come or gone. Returns what could not be done, each with its cause."""
-    with writing(workspace, actor) as change:
+    # The alignment follows from everybody's links, so it is the store's doing and not one user's.
+    with writing(workspace, replace(actor, admin=True)) as change:
         catalogue, warnings = change.locator.catalogue, []
         by_medium: dict[str, _Links] = {
             source.iri: [] for source in catalogue.sources.values() if _is_from_links(source, score)
@@ -28,7 +29,7 @@ def realign(workspace: Workspace, actor: Actor, score: str) -> list[str]:
         for medium, links in by_medium.items():
             try:
                 _tie(change, medium, score, links)
-            except (BadSetting, Conflict, Forbidden, Unreadable) as error:
+            except (BadSetting, Conflict, Unreadable) as error:
                 warnings.append(f"{medium} was not aligned with the score: {error}")
         source_write.relocate(change)
         change.commit()

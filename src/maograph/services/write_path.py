@@ -52,7 +52,7 @@ class Change:
         self.locator = Locator(workspace.catalogue)
         self.draft = Draft(self.view)
         self.held = self.draft.held
-        self._reader = reader
+        self.reader = reader
         self._authorship = Authorship(workspace, actor, self.view)
         self._normal: WeakSet[Statements] = WeakSet()
         self._where: dict[str, str] = {}
@@ -74,7 +74,7 @@ class Change:
     def sees(self, entry: Layer | Type) -> bool:
         layer = entry if isinstance(entry, Layer) else self.layers.ever[entry.layer]
         is_new = layer.iri not in self.workspace.layers.ever
-        return layer.public or is_new or may(self.workspace, self._reader, Action.READ_PRIVATE, layer)
+        return layer.public or is_new or may(self.workspace, self.reader, Action.READ_PRIVATE, layer)
 
     def layer(self, given: str, concerning: str, where: str | None = None) -> Layer:
         if layer := self.layers.find(given, self.sees):

@@ -114,10 +114,12 @@ class View:
         )
 
     def harvested(self, start: str) -> Iterator[tuple[NamedNode, NamedNode, Imported]]:
-        """The graph and IRI of each record that a harvest of this URL brought."""
+        """The graph and IRI of each record that was harvested by this URL, or from under it."""
         for graph in self.graphs:
             for iri, _, note in self._engine.match(None, ledger.IMPORTED, None, ledger.beside(graph)):
-                if (imported := ledger.imported(note.value)).harvest == start:
+                imported = ledger.imported(note.value)
+                is_under = imported.file == start or (start.endswith("/") and imported.file.startswith(start))
+                if imported.harvest == start or (imported.harvest and is_under):
                     yield graph, NamedNode(iri.value), imported
 
     def grave(self, iri: NamedNode) -> NamedNode | None:
