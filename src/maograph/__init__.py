@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         Unreadable,
     )
     from maograph.model.findings import Finding
+    from maograph.model.proposals import Proposal
     from maograph.services.backups import Restoration
     from maograph.services.checking import Drift
     from maograph.services.excerpts import Views
@@ -59,6 +60,7 @@ __all__ = [
     "MaoObject",
     "NotFound",
     "Passage",
+    "Proposal",
     "QueryStopped",
     "Resolution",
     "Restoration",

@@ -29,6 +29,7 @@ class Settings:
     engraving_memory_mb: int = _setting(2048, "Memory that one of those may use.")
     engraving_cache_mb: int = _setting(512, "Engravings kept on disk. The oldest go first.")
     max_score_mb: int = _setting(64, "Size of a score, text or manifest, after unzipping.")
+    max_aligned_bars: int = _setting(4000, "Length of a score that is to be aligned with another.")
     snapshot_timeout: float = _setting(600.0, "Seconds to put one snapshot in canonical form.")
     snapshot_memory_mb: int = _setting(4096, "Memory that this may use.")
     snapshots_per_user: int = _setting(100, "Snapshots that one user may take. An admin may take more.")

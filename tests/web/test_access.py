@@ -69,6 +69,13 @@ class World:
         for role in ROLES[1:]:
             site.token(role)
         self.source = self.new_source(f"?iri={SCORE}&name=piano")
+        tune = "c4/4 e4/4 g4/4 c5/4", "b4/4 g4/4 f4/4 d4/4", "e4/4 a4/4 d4/4 g4/4", "f4/4 d4/4 b3/4 c4/4"
+        self.pair = {
+            side: site.send(
+                f"/sources/?name={name}", mei(*tune, first=n), "application/xml", user="owner"
+            ).json()["name"]
+            for n, (side, name) in enumerate((("a", "tune"), ("b", "copy")))
+        }
         self.public = site.passage(user="owner")
         self.public_snapshot = site.create("/snapshots/", {}, user="owner")["id"]
 
@@ -147,6 +154,17 @@ class World:
         return self.site.put(f"{LINKS}/", a_link(model, annotation_model=model), "owner").json()[
             "annotation_id"
         ]
+
+    def new_proposal(self):
+        layer = self.keep(self.site.create("/align", self.pair | {"public": False}, user="owner")["layer"])
+        self.site.patch(
+            layer, {"readers": ["reader"], "writers": ["writer"]}, user="owner"
+        ).raise_for_status()
+        return self.keep(
+            self.site.get("/search", user="owner", params={"layer": layer, "kind": "material"}).json()[
+                "items"
+            ][0]["id"]
+        )
 
     def new_token(self):
         with MaoGraph(self.site.data) as graph:
@@ -306,6 +324,18 @@ PROBES = {
         secret("/search", layer=w.layer),
         secret("/search", type=w.type),
         secret("/search", ref=w.objects["selections"]),
+    ],
+    ("/align", "get"): lambda w: [
+        read("/align", False, **w.pair),
+        read("/align", None, "text/html", **w.pair),
+    ],
+    ("/align", "post"): lambda w: [write("/align", "stranger", private=False, json=w.pair)],
+    ("/align/review", "post"): lambda w: [
+        write("/align/review", "owner", json={"proposed": w.new_proposal(), "verdict": "reject"})
+    ],
+    ("/parallels", "get"): lambda w: [
+        read("/parallels", False, source="piano", bars="1"),
+        secret("/parallels", False, ref=w.objects["selections"]),
     ],
     ("/check", "get"): lambda w: [read("/check", False)],
     ("/check", "post"): lambda w: [write("/check?repair=true", "stranger", private=False)],

@@ -4,6 +4,7 @@ from maograph.api.graph import MaoGraph
 from maograph.api.objects import MaoObject
 from maograph.model.actors import Token
 from maograph.model.findings import Finding
+from maograph.model.proposals import Proposal
 from maograph.services.backups import Restoration
 from maograph.services.checking import Drift
 from maograph.services.excerpts import Views
@@ -31,6 +32,7 @@ __all__ = [
     "MaoGraph",
     "MaoObject",
     "Passage",
+    "Proposal",
     "Resolution",
     "Restoration",
     "Settings",

@@ -6,7 +6,18 @@ from typing import Literal
 
 from maograph.api.opened import FileOrUrl, Linkable, Opened, iri_of, optional
 from maograph.model.errors import BadSetting
-from maograph.services import checking, excerpts, files, resolving, searching, source_read, source_write
+from maograph.model.proposals import Proposal
+from maograph.services import (
+    aligning,
+    checking,
+    excerpts,
+    files,
+    proposal_write,
+    resolving,
+    searching,
+    source_read,
+    source_write,
+)
 from maograph.services.checking import Drift
 from maograph.services.excerpts import Views
 from maograph.services.resolving import Place, Resolution
@@ -130,6 +141,16 @@ class EvidenceMethods(Opened):
     def views(self, *references: Linkable) -> Views:
         """The scores, image URLs, clip URLs and texts that show a Selection or some references."""
         return self._call(excerpts.views, self._actor, Place(references=list(map(iri_of, references))))
+
+    def align(
+        self, a: Linkable | FileOrUrl, b: Linkable | FileOrUrl, *, save: bool = False, public: bool = True
+    ) -> Proposal:
+        """Two scores, each a source, a file or a URL. With `save`, the proposal gets a layer of its own."""
+        known = self._call(source_read.among, given := [iri_of(a), iri_of(b)])
+        one, other = (files.score(score, known, self._settings) for score in given)
+        if save:
+            return self._call(proposal_write.save, self._actor, one, other, public=public)
+        return self._call(aligning.propose, one, other)
 
     def check(
         self, source: Linkable | None = None, *, repair: bool = False, accept: bool = False

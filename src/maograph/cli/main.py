@@ -1,5 +1,6 @@
 """The `maograph` command."""
 
+import gc
 import io
 import sys
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import click
 
 from maograph.cli import (
+    aligning,
     backups,
     exchange,
     history,
@@ -44,6 +46,8 @@ def main(data: str | None) -> None:
 
     Start with `maograph demo`. Every command takes --data DIR, and works while a server is running.
     """
+    # Scores and imports make millions of lasting objects, which the default would search over and over.
+    gc.set_threshold(50_000, 20, 100)
     # A terminal that cannot show a letter shows its code instead.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -52,7 +56,7 @@ def main(data: str | None) -> None:
 for _command in (
     *(serving.demo, serving.serve, store.user, store.rebase),
     *(exchange.import_files, exchange.export, exchange.validate, querying.query),
-    *(sources.source, sources.check, searching.search),
+    *(sources.source, sources.check, searching.search, aligning.align),
     *(layers.layer, types.types, history.history, history.erase, snapshots.snapshot),
     *(backups.backup, backups.restore),
 ):

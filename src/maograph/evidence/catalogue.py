@@ -38,13 +38,14 @@ class Shelf:
     def tree(self, source: Source) -> xml.Element:
         return xml.parse(self.read(source.mei or source.checksum or ""))
 
-    def indexed(self, source: Source) -> Indexed:
+    def indexed(self, source: Source, also: Callable[[Reading], object] | None = None) -> Indexed:
+        """If the file has to be read, `also` is shown the reading."""
         key = source.checksum, source.iri
         with self._lock:
             if key in self._indexes:
                 self._indexes.move_to_end(key)
                 return self._indexes[key]
-        indexed = self._index(source)
+        indexed = self._index(source, also)
         with self._lock:
             self._indexes[key] = indexed
             while (
@@ -54,10 +55,12 @@ class Shelf:
                 self._indexes.popitem(last=False)
         return indexed
 
-    def _index(self, source: Source) -> Indexed:
+    def _index(self, source: Source, also: Callable[[Reading], object] | None) -> Indexed:
         if source.mei is None:
             return Indexed(Score(xml.Outline.of(self.tree(source))), [], {})
         reading = Reading(self.tree(source))
+        if also:
+            also(reading)
         pages = facsimile.read_zones(reading, source.iri)
         return Indexed(reading.score, pages, self._lost_ids(source, reading.score))
 

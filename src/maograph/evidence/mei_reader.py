@@ -22,6 +22,8 @@ class Reading:
         self.staff_offsets: dict[Element, int] = {}
         # By position, the measure elements of readings other than the main one.
         self.other_readings: dict[int, list[int]] = {}
+        # Each event with the element that it was read from, which within a copy has no number of its own.
+        self.written: list[tuple[Event, Element]] = []
         self._marks: list[tuple[Element, bool, Bar, int]] = []
         spans = TupletSpans.of(root.iter("{*}tupletSpan"), self.score.outline.by_id)
         meter, movement = Meter(), 0
@@ -89,7 +91,7 @@ class Reading:
                 place = (bar.position, (n + offset,), layer, timed.onset, timed.end, bar.position)
                 event = Event(numbers[timed.element], name(timed.element), *place, timed.content)
                 event.is_variant = variant or timed.is_variant
-                self._add(event)
+                self._add(event, timed.element)
         self._marks += [(element, variant or other, first, offset) for element, other in measure.marks]
 
     def _ending(self, measure: Element) -> str | None:
@@ -98,7 +100,8 @@ class Reading:
         lettered = re.fullmatch(r"[0-9]+([a-z])", measure.get("n", ""))
         return lettered[1] if lettered else None
 
-    def _add(self, event: Event) -> None:
+    def _add(self, event: Event, element: Element) -> None:
+        self.written.append((event, element))
         self.score.events.setdefault(event.element, []).append(event)
         self.score.bar(event.position).events.append(event)
 
@@ -122,9 +125,8 @@ class Reading:
             end = _time(self.score.bar(last), staves, later[1])
         content = " ".join(filter(None, (name(element), words(element)[:60] or element.get("form"))))
         place = (position, staves, 0, onset, end, max(last, position))
-        self._add(
-            Event(self.numbers[element], name(element), *place, content, is_mark=True, is_variant=variant)
-        )
+        mark = Event(self.numbers[element], name(element), *place, content, is_mark=True, is_variant=variant)
+        self._add(mark, element)
 
     def _events_named(self, pointers: str | None) -> list[Event]:
         by_id = self.score.outline.by_id

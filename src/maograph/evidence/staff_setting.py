@@ -42,7 +42,7 @@ def element(tag: str, parent: Element | None = None, **attributes: str) -> Eleme
 
 
 @dataclass
-class _Staff:
+class Staff:
     signs: dict[str, Sign] = field(default_factory=dict)
     attributes: dict[str, str] = field(default_factory=lambda: {"lines": "5"})
     label: str = ""
@@ -56,7 +56,7 @@ class StaffSettings:
 
     def __init__(self, reading: Reading, elements: list[Element]) -> None:
         self._reading, self._elements = reading, elements
-        self._staves: dict[int, _Staff] = {}
+        self.staves: dict[int, Staff] = {}
         # How far each part, or the score, has been read, and what it has set for all of its staves.
         self._read: dict[int, int] = {}
         self._common: dict[int, dict[str, Sign]] = {}
@@ -87,11 +87,11 @@ class StaffSettings:
             return
         if name(holder) == "scoreDef":
             self._common.setdefault(part, {}).update(signs)
-            for staff in self._staves.values():
+            for staff in self.staves.values():
                 staff.signs |= signs if staff.part == part else {}
             return
-        staff = self._staves.setdefault(
-            (number(holder.get("n")) or 1) + offset, _Staff(dict(self._common.get(part, {})))
+        staff = self.staves.setdefault(
+            (number(holder.get("n")) or 1) + offset, Staff(dict(self._common.get(part, {})))
         )
         staff.signs |= signs
         staff.part = part
@@ -103,18 +103,14 @@ class StaffSettings:
 
     def with_braces(self, wanted: Collection[int]) -> list[int]:
         braces = [
-            self._staves[n].group
+            self.staves[n].group
             for n in wanted
-            if n in self._staves and _symbol(self._staves[n].group) == "brace"
+            if n in self.staves and _symbol(self.staves[n].group) == "brace"
         ]
         return sorted(
             {
                 *wanted,
-                *(
-                    n
-                    for n, staff in self._staves.items()
-                    if staff.group is not None and staff.group in braces
-                ),
+                *(n for n, staff in self.staves.items() if staff.group is not None and staff.group in braces),
             }
         )
 
@@ -122,7 +118,7 @@ class StaffSettings:
         definition = element("scoreDef")
         outer, groups = element("staffGrp", definition), dict[Element | None, Element]()
         for n in staves:
-            staff = self._staves.get(n, _Staff())
+            staff = self.staves.get(n, Staff())
             if (symbol := _symbol(staff.group)) and staff.group is not None and staff.group not in groups:
                 groups[staff.group] = element("staffGrp", outer, symbol=symbol, **{"bar.thru": "true"})
                 if symbol == "brace" and (label := _label(staff.group)):
@@ -138,12 +134,12 @@ class StaffSettings:
     def changes(self, staves: list[int], before: Bar, bar: Bar) -> Element | None:
         """What was set between two bars of the excerpt. Changes within a bar are copied with it."""
         self.advance_to(before, through=True)
-        shown = {n: dict(staff.signs) for n, staff in self._staves.items()}
+        shown = {n: dict(staff.signs) for n, staff in self.staves.items()}
         self.advance_to(bar)
         definition = element("scoreDef")
         group = element("staffGrp", definition)
         for n in staves:
-            signs = self._staves[n].signs if n in self._staves else {}
+            signs = self.staves[n].signs if n in self.staves else {}
             if changed := [sign for sign in _SIGNS if signs.get(sign) != shown.get(n, {}).get(sign)]:
                 made = element("staffDef", group, n=str(n))
                 for sign in changed:

@@ -76,6 +76,8 @@ class Entry:
     original: Sequence[str] = ()
     # What it cites, or has as a body by its IRI.
     links: Sequence[str] = ()
+    # How sure the software is that proposed it.
+    confidence: float | None = None
     spans: list[Span] = field(default_factory=list)
 
 

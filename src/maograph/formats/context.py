@@ -102,7 +102,7 @@ OWN_KEYS = [
     *_keys(None, **_same(MG, "x y width height startCharacter endCharacter firstElement lastElement")),
     *_keys(NAME, absent=MAO.absenceQualifier),
     *_keys(LINK, **_same(MG, "from to cites layer originalCreator")),
-    *_keys(None, **_same(MG, "relation originalMedium")),
+    *_keys(None, **_same(MG, "relation originalMedium confidence")),
     *_keys(DATE, **_same(MG, "originalCreated originalModified")),
 ]
 

@@ -37,6 +37,8 @@ class Layer:
     # Its members still see what was done in private, before it was published or deleted.
     was_private: bool = False
     deleted: bool = False
+    # The names of the two sources, if it holds a proposed alignment.
+    aligns: tuple[str, ...] = ()
     # Names its private graph. Nobody chooses it, so nobody can choose another's.
     key: str = field(default_factory=lambda: secrets.token_hex(12))
 
@@ -74,7 +76,7 @@ class Layer:
     @classmethod
     def restored(cls, note: str) -> "Layer":
         facts = json.loads(note)
-        return cls(**facts | {people: tuple(facts[people]) for people in ("readers", "writers")})
+        return cls(**facts | {key: tuple(facts.get(key, ())) for key in ("readers", "writers", "aligns")})
 
 
 class Layers(Register[Layer]):

@@ -20,6 +20,7 @@ class Browser:
     def __init__(self, workspace: Workspace, actor: Actor | None) -> None:
         self.workspace, self.actor = workspace, actor
         self._entries = Entries(workspace, actor)
+        self.graphs = self._entries.view.graphs
         self.entry = cache(self._entries.of)
         self.entry_of = self._entries.of_record
 
@@ -38,7 +39,7 @@ class Browser:
 
     def above(self, iris: Iterable[str], most: int = _MOST_WALKED) -> list[Entry]:
         """Oldest first."""
-        rows = self.workspace.graph.index().above(list(iris), self._entries.view.graphs)
+        rows = self.workspace.graph.index().above(list(iris), self.graphs)
         return sorted(self.each(upper for upper, _ in rows[:most]), key=lambda entry: entry.created or "")
 
     def beneath(self, entry: Entry) -> list[Entry]:
@@ -54,7 +55,7 @@ class Browser:
         return list(islice(walked(entry, set()), _MOST_WALKED))
 
     def newest(self, kinds: Sequence[Kind], most: int) -> list[Entry]:
-        return self.each(self.workspace.graph.index().newest(kinds, self._entries.view.graphs, most))
+        return self.each(self.workspace.graph.index().newest(kinds, self.graphs, most))
 
     def may_change(self, entry: Entry) -> bool:
         record = self.actor and self._entries.view.record(NamedNode(entry.key))

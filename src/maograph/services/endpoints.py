@@ -8,8 +8,6 @@ import urllib.error
 from collections.abc import Iterator
 
 from pyoxigraph import Literal, NamedNode
-from SPARQLWrapper import JSON, POST, TURTLE, SPARQLWrapper
-from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException
 
 from maograph.formats import tables
 from maograph.model import kinds
@@ -25,6 +23,10 @@ _AT_ONCE, _DEEPEST = 50, 12
 
 
 def query(url: str, text: str, settings: Settings) -> Answer:
+    # Here, so that the other commands start without rdflib.
+    from SPARQLWrapper import JSON, POST, TURTLE, SPARQLWrapper
+    from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException
+
     if not url.startswith(("http://", "https://")):
         raise BadSetting(f"{url!r} is not the http or https URL of an endpoint.")
     client = SPARQLWrapper(url)

@@ -67,6 +67,8 @@ class Entries:
             entry.quarters = (
                 (float(quarters[0].value), float(quarters[1].value)) if quarters[0] and quarters[1] else None
             )
+        with suppress(ValueError):
+            entry.confidence = float(sure.value) if (sure := record.value(MG.confidence)) else None
         if not entry.created and (vague := record.value(MG.originalCreated)):
             entry.created, entry.original = vague.value, [one for one in entry.original if one != vague.value]
         self._classify(entry, record, defined)

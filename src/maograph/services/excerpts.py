@@ -80,7 +80,13 @@ def _scores(catalogue: Catalogue, found: list[Resolved]) -> list[str]:
 
 
 def cut(
-    workspace: Workspace, actor: Actor | None, place: Place, *, engraved: bool, all_staves: bool = False
+    workspace: Workspace,
+    actor: Actor | None,
+    place: Place,
+    *,
+    engraved: bool,
+    all_staves: bool = False,
+    plain: bool = False,
 ) -> bytes:
     """SVG or MEI, of the first score that the place is in unless `place.source` chooses one."""
     catalogue, found = workspace.catalogue, resolving.find(workspace, actor, place)
@@ -114,7 +120,7 @@ def cut(
         mei=b"",
         title=source.title,
         spans=[span for span in spans.merged(bars) if isinstance(span, Bars)],
-        marked=sorted(marked),
+        marked=[] if plain else sorted(marked),
         absent=absent.value.removeprefix(MG.iri).lower() if absent else None,
         all_staves=all_staves,
         engraved=engraved,

@@ -2,14 +2,14 @@
 
 import gzip
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from maograph import decoding
 from maograph.formats import json_input
-from maograph.model.errors import BadSetting, TooLarge, Unreadable, in_file
+from maograph.model.errors import BadSetting, NotFound, TooLarge, Unreadable, in_file
 from maograph.services import fetching
 from maograph.services.source_intake import Offer
 from maograph.settings import MEGABYTE, Settings
@@ -67,6 +67,19 @@ def read_json(place: str, settings: Settings) -> Any:
         )
     except (Unreadable, TooLarge) as error:
         raise in_file(place, error) from None
+
+
+def score(place: str | os.PathLike[str], registered: Collection[str], settings: Settings) -> str | Offer:
+    """A file or a URL is read. The IRI or name of a registered source is left as it is."""
+    given = os.fsdecode(place)
+    path, is_url = Path(given).expanduser(), given.startswith(("http://", "https://"))
+    if given in registered and (is_url or not path.is_file()):
+        return given
+    if not is_url and not path.exists():
+        raise NotFound(f"{given} is neither a file nor a registered source.")
+    if not is_url and path.is_dir():
+        raise BadSetting(f"{given} is a folder. Name one score.")
+    return offers([given], settings)[0]
 
 
 def offers(places: Iterable[str | os.PathLike[str]], settings: Settings, *, copy: bool = True) -> list[Offer]:

@@ -1,5 +1,6 @@
 """Reading the catalogue of sources."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -62,6 +63,12 @@ def registered(catalogue: Catalogue, iri_or_name: str) -> sources.Source:
     if source := catalogue.find(iri_or_name) or next(named, None):
         return source
     raise NotFound(f"No source {iri_or_name} is registered. `maograph source add` registers one.")
+
+
+def among(workspace: Workspace, given: Sequence[str]) -> set[str]:
+    """Those of these that are the IRI or the name of a source."""
+    names = {name for s in workspace.catalogue.sources.values() for name in (s.name, s.name + s.suffix)}
+    return {one for one in given if one in names or workspace.catalogue.find(one)}
 
 
 def get(workspace: Workspace, iri_or_name: str) -> Source:

@@ -4,13 +4,13 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import PurePosixPath
 from urllib.parse import unquote
 
 from pyoxigraph import Literal, NamedNode
 
 from maograph.evidence import recognition
-from maograph.evidence.catalogue import Catalogue
 from maograph.evidence.recognition import Recognised
 from maograph.model import sources
 from maograph.model.actors import Actor
@@ -20,7 +20,7 @@ from maograph.model.records import Imported, Record, now
 from maograph.model.sources import BarTimes, Source, SourceKind
 from maograph.model.statements import Statements
 from maograph.model.vocabulary import DC, DCT, MG, RDF, RDFS
-from maograph.services import checking, progress, source_read
+from maograph.services import aligning, checking, progress, source_read
 from maograph.services.object_read import as_iri
 from maograph.services.permissions import Action, require
 from maograph.services.source_intake import Examined, Offer, Particulars, examine
@@ -130,7 +130,7 @@ def stage(
         source = replace(
             source, work=held.work, version=held.version, bar_times=held.bar_times, bar_zones=held.bar_zones
         )
-    source = described(change, _indexed(catalogue, source, examined), given)
+    source = described(change, _indexed(change.workspace, source, examined), given)
     put(change, source)
     done.created += held is None
     done.warnings += [f"{offer.name}: {warning}" for warning in examined.warnings]
@@ -163,11 +163,13 @@ def _keep(workspace: Workspace, content: bytes, undo: ExitStack) -> str:
     return key
 
 
-def _indexed(catalogue: Catalogue, source: Source, examined: Examined) -> Source:
+def _indexed(workspace: Workspace, source: Source, examined: Examined) -> Source:
     if source.kind not in ("score", "text"):
         return source
     try:
-        indexed = catalogue.shelf.indexed(source)
+        indexed = workspace.catalogue.shelf.indexed(
+            source, partial(aligning.hear, workspace, source.mei or "")
+        )
     except Unreadable as error:
         raise Unreadable(f"{examined.offer.name}: {error}") from None
     if repeated := indexed.score.outline.repeated_ids():

@@ -34,7 +34,7 @@ def judge(records: Iterable[Record], types: Types) -> Iterator[Finding]:
 
 @lru_cache(maxsize=128)
 def _shapes(defined: Type) -> shacl.Shapes:
-    return shacl.Shapes(lambda: shacl.as_graph(type_shapes.record(defined).statements))
+    return shacl.Shapes(lambda: type_shapes.record(defined).statements)
 
 
 def _suspects(records: Sequence[Record], defined: Type) -> Sequence[Record]:

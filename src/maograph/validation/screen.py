@@ -7,13 +7,12 @@ import re
 from collections.abc import Callable, Collection
 from functools import cache, lru_cache
 
-from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
+from pyoxigraph import BlankNode, Literal, NamedNode
 
-from maograph import bundled
 from maograph.model.kinds import KIND_OF_CLASS
 from maograph.model.statements import Statement, Statements
 from maograph.model.vocabulary import DCT, MG, RDF, RDFS, SH, XSD, Term
-from maograph.validation.shacl import to_rdflib
+from maograph.validation import shacl
 
 Data = dict[Term, dict[NamedNode, list[Term]]]
 Path = Callable[[Data, Term], Collection[Term]]
@@ -183,9 +182,7 @@ def _closure(step: Path) -> Path:
     return follow
 
 
-@lru_cache(maxsize=1024)
-def _is_ill_typed(literal: Literal) -> bool:
-    return bool(getattr(to_rdflib(literal), "ill_typed", False))
+_is_ill_typed = lru_cache(maxsize=1024)(shacl.is_ill_typed)
 
 
 def _well_formed(literal: Literal) -> bool:
@@ -194,6 +191,4 @@ def _well_formed(literal: Literal) -> bool:
 
 @cache
 def of_the_shapes() -> Screen:
-    return Screen(
-        Statements(Statement(*quad.triple) for quad in parse(bundled.turtle("shapes"), RdfFormat.TURTLE))
-    )
+    return Screen(shacl.of_the_model())

@@ -11,6 +11,7 @@ from maograph.settings import MEGABYTE
 from maograph.web import access, problems, session
 from maograph.web.api import (
     about,
+    alignments,
     collabscore,
     collections,
     evidence,
@@ -49,7 +50,7 @@ def create_app(workspace: Workspace) -> Flask:
     limit = workspace.settings.max_body_mb * MEGABYTE
     app.config.update(MAX_CONTENT_LENGTH=limit, MAX_FORM_MEMORY_SIZE=limit)
     for module in (
-        *(about, collections, objects, exchange, sparql, library, sources, evidence),
+        *(about, collections, objects, exchange, sparql, library, sources, evidence, alignments),
         *(layers, types, history, snapshots, tokens, collabscore, iiif, mirror),
         *(desk, writing, login, libraries),
     ):

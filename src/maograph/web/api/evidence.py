@@ -14,7 +14,7 @@ from maograph.web.context import caller, flag, only, whole_number, workspace
 routes = Blueprint("evidence", __name__)
 
 _JSON = "application/json"
-_PLACE = ("ref", "source", "bars", "movement", "staves")
+PLACE = ("ref", "source", "bars", "movement", "staves")
 _WORDS = ("source", "bars", "staves", "t", "xywh", "q", "kind", "type", "creator", "layer", "across")
 # A reader meets a Selection as part of its passage.
 _TO_READ = "annotation,idea,material,extract"
@@ -25,7 +25,7 @@ def _text(name: str) -> str | None:
     return request.args.get(name, "").strip() or None
 
 
-def _place() -> Place:
+def place_asked() -> Place:
     return Place(
         references=[ref for ref in request.args.getlist("ref") if ref],
         movement=whole_number("movement", _text("movement")),
@@ -35,14 +35,14 @@ def _place() -> Place:
 
 @routes.get("/resolve")
 def resolve() -> Response:
-    only(*_PLACE)
-    return responses.as_json(asdict(resolving.resolution(workspace(), caller(), _place())))
+    only(*PLACE)
+    return responses.as_json(asdict(resolving.resolution(workspace(), caller(), place_asked())))
 
 
 @routes.get("/search")
 def search() -> Response:
     only(*_WORDS, "ref", "movement", "page", "limit")
-    place, number = _place(), whole_number("page", _text("page")) or 0
+    place, number = place_asked(), whole_number("page", _text("page")) or 0
     query = searching.Query(
         ref=place.references,
         movement=place.movement,
@@ -78,13 +78,13 @@ def search() -> Response:
 
 @routes.get("/excerpt")
 def excerpt() -> Response:
-    only(*_PLACE, "format", "all_staves")
+    only(*PLACE, "format", "all_staves", "plain")
     if (name := _text("format")) not in (None, *_FORMATS):
         raise BadSetting(f"format is one of: {', '.join(_FORMATS)}.")
     media_type = _FORMATS[name] if name else negotiation.choose(list(_FORMATS.values()))
     if media_type != _JSON:
-        return cutting(_place(), media_type)
-    views = excerpts.views(workspace(), caller(), _place())
+        return cutting(place_asked(), media_type)
+    views = excerpts.views(workspace(), caller(), place_asked())
     kept = [
         (name, value) for name, value in request.args.items(multi=True) if name not in ("format", "source")
     ]
@@ -102,7 +102,9 @@ def excerpt() -> Response:
 
 def cutting(place: Place, media_type: str) -> Response:
     engraved = media_type == responses.EXCERPTS["svg"]
-    content = excerpts.cut(workspace(), caller(), place, engraved=engraved, all_staves=flag("all_staves"))
+    content = excerpts.cut(
+        workspace(), caller(), place, engraved=engraved, all_staves=flag("all_staves"), plain=flag("plain")
+    )
     response = Response(content, mimetype=media_type, headers={"Content-Security-Policy": responses.INERT})
     return responses.tagged(response)
 

@@ -20,7 +20,7 @@ _FINDING, _CHANGING = (400, 401, 404, 422), (400, 401, 403, 404, 409, 503)
 
 
 def paths() -> Json:
-    return _sources() | _places()
+    return _sources() | _places() | _alignments()
 
 
 def _sources() -> Json:
@@ -67,6 +67,34 @@ def _sources() -> Json:
     }
 
 
+def _alignments() -> Json:
+    pair = (parameter(side, "A score's IRI or name.") for side in "ab")
+    proposal, refusals = json_of("Proposal"), (*_CHANGING, 413, 415, 422)
+    return {
+        "/align": {
+            "get": operation(
+                "Propose an alignment", {200: proposal | {"text/html": {}}}, (400, 401, 404, 413), *pair
+            ),
+            "post": operation(
+                "Keep it in a layer", {200: proposal, 201: proposal}, refusals, body=json_of("Pair")
+            ),
+        },
+        "/align/review": {
+            "post": operation(
+                "Accept or reject a passage or a cut",
+                {200: {"application/json": {}}},
+                (*refusals, 410),
+                body=json_of("Review"),
+            )
+        },
+        "/parallels": {
+            "get": operation(
+                "The same bars in other versions", {200: json_of("Parallels")}, (*_FINDING, 410), *_PLACE
+            )
+        },
+    }
+
+
 def _places() -> Json:
     searching = (
         parameter("t", "Seconds of `source`, such as 12.5,20."),
@@ -83,6 +111,7 @@ def _places() -> Json:
     seeing = (
         parameter("format", "json, svg or mei."),
         parameter("all_staves", "Not just the selected ones.", kind="boolean"),
+        parameter("plain", "Without colouring the selected notes.", kind="boolean"),
     )
     mending = (
         parameter("repair", "Point references at what they meant.", kind="boolean"),

@@ -31,6 +31,7 @@ def _kind(*required: str, **properties: Json) -> Json:
 _TEXT, _COUNT = {"type": "string"}, {"type": "integer", "minimum": 0}
 _IRI = {"type": "string", "format": "iri"}
 _FLAG = {"type": "boolean"}
+_NUMBER, _STRETCH = {"type": "number"}, _list(_COUNT, 2)
 _OPTIONAL_TEXT = {"type": ["string", "null"]}
 _MADE_BY_THE_STORE = {"readOnly": True}
 _MEMBERS = _list({"anyOf": [_IRI, {"type": "object"}]}, 1)
@@ -55,6 +56,39 @@ SCHEMAS = {
         created=_TEXT | _MADE_BY_THE_STORE,
         modified=_TEXT | _MADE_BY_THE_STORE,
         warnings=_FINDINGS | _MADE_BY_THE_STORE,
+    ),
+    "Pair": _object("a", "b", a=_TEXT, b=_TEXT, public=_FLAG),
+    "Proposal": _object(
+        "transposition",
+        "passages",
+        "absent",
+        transposition={"type": ["integer", "null"]},
+        passages=_list(
+            _object(a=_STRETCH, b=_STRETCH, confidence=_NUMBER, transposition=_COUNT, repeat=_FLAG)
+        ),
+        absent=_list(_object(bars=_STRETCH, **{"from": {"enum": ["a", "b"]}})),
+        alternatives=_list(_object(**dict.fromkeys(("a", "b", "proposed_a", "proposed_b"), _STRETCH))),
+        differences=_list(_object(a=_COUNT, b=_COUNT, kind=_TEXT, in_a=_list(_TEXT), in_b=_list(_TEXT))),
+        layer=_IRI,
+    ),
+    "Review": _object(
+        "proposed",
+        "verdict",
+        proposed=_IRI,
+        verdict={"enum": ["accept", "reject"]},
+        references=_list(_IRI),
+        layer=_TEXT,
+    ),
+    "Parallels": _listing(
+        _object(
+            **dict.fromkeys(("source", "reference", "material"), _IRI),
+            name=_TEXT,
+            title=_TEXT,
+            positions=_STRETCH,
+            bars=_list(_TEXT),
+            absent=_OPTIONAL_TEXT,
+            confidence={"type": ["number", "null"]},
+        )
     ),
     "Selection": _kind(
         "references", references=_MEMBERS, absent=_ABSENT, sources=_MEMBERS | _MADE_BY_THE_STORE

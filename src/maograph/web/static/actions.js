@@ -138,3 +138,24 @@ export async function uploadAnnotations(form) {
     ...new Set(report.warnings.map(warning => warning.message)),
   ].slice(0, 20).join("\n");
 }
+
+export async function keepProposal(form) {
+  const { a, b } = form.dataset;
+  await call("POST", "align", { json: { a, b, public: false } });
+  finish("Open each passage or cut, to accept, adjust or reject it.", location.pathname + location.search);
+}
+
+export async function review(form, button) {
+  const { iri, next } = form.dataset;
+  const json = { proposed: iri, verdict: button.value, layer: textOf(form, "layer"), references: [] };
+  for (const input of json.verdict === "accept" ? changed(form.querySelectorAll("[data-source]")) : []) {
+    const { source, movement, key } = input.dataset;
+    const found = await call("GET", query("resolve", { source, movement, bars: input.value })).catch(error => {
+      throw Refusal.at(key, error.message.replace(source, "This score"));
+    });
+    json.references.push(`${source}#ema=${found.ema}`);
+  }
+  await call("POST", "align/review", { json });
+  if (json.verdict === "accept") finish("Accepted. It is now in your name.", next);
+  else finish("Rejected.", next, [["POST", query("restore", { iri })]]);
+}

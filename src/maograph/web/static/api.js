@@ -65,7 +65,10 @@ async function newParts(iri, sent) {
 
 export function finish(text, destination, undo, afterUndo = location.href) {
   sessionStorage.notice = JSON.stringify({ text, undo, afterUndo });
-  location.assign(destination);
+  // A browser does not load the page again for a link that differs only after the #.
+  const isHere = new URL(destination, location).href.split("#")[0] === location.href.split("#")[0];
+  if (isHere) history.replaceState(null, "", destination);
+  isHere ? location.reload() : location.assign(destination);
 }
 
 export function showNotice() {

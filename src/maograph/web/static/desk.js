@@ -1,6 +1,7 @@
 // The desk: turns pages and switches marks without losing the selection, and joins the list to the music.
 
 import { handle } from "./forms.js";
+import { offerParallels } from "./offers.js";
 import { NotePicker } from "./pick-notes.js";
 import { RegionPicker, measureScan } from "./pick-region.js";
 import { TimePicker, followRecording } from "./pick-time.js";
@@ -97,6 +98,7 @@ document.addEventListener("change", ({ target }) => target.closest(".switches") 
 if (saving) {
   handle(saving, (form, button) => save(form, button?.value ?? form.querySelector("button").value, pickers));
   desk.addEventListener("picked", () => summarise(saving, pickers));
+  offerParallels(pickers, turn);
 }
 if (desk) {
   panes.filter(pane => pane.dataset.kind === "recording").forEach(followRecording);

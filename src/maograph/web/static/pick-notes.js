@@ -7,7 +7,7 @@ import { Picker, drawn } from "./picker.js";
 // How near a click must be to a note's head, in the engraver's units.
 const REACH = 320;
 const DASH = "\u2013";
-const bars = (first, last) => (first === last ? `bar ${first}` : `bars ${first}${DASH}${last}`);
+export const bars = (first, last) => (first === last ? `bar ${first}` : `bars ${first}${DASH}${last}`);
 
 export class NotePicker extends Picker {
   constructor(pane, turn) {
@@ -35,6 +35,12 @@ export class NotePicker extends Picker {
   get references() {
     const fragments = this.chosen.ema ? [`ema=${this.chosen.ema}`] : this.chosen.notes.map(note => note.ref);
     return fragments.map(fragment => `${this.medium}#${fragment}`);
+  }
+
+  // A reference to all the bars that the selection reaches over.
+  get wholeBars() {
+    const positions = this.chosen?.runs?.flat() ?? this.chosen?.notes.filter(note => note.bar).map(note => Math.floor(note.at));
+    return positions?.length ? `${this.medium}#ema=${Math.min(...positions)}-${Math.max(...positions)}/all/@all` : undefined;
   }
 
   get words() {

@@ -1,0 +1,1 @@
+"""Finds which bars of two scores correspond."""
