@@ -246,3 +246,11 @@ def test_a_selection_outlasts_a_page_turn_and_needs_no_ids(site, page, tmp_path)
     assert [(span["firstBar"], span["startBeat"], span["lastBar"], span["endBeat"]) for span in spans] == [
         (32, 3, 33, 5)
     ]
+
+
+def test_a_scan_that_cannot_be_loaded_says_so(site, page):
+    page.refusals.append(404)
+    with MaoGraph(site.data) as graph:
+        scan = graph.add_source(f"{site.url}lost/page.png", copy=False)
+    page.goto(f"/sources/{scan.name}")
+    expect(page.get_by_text("cannot be loaded from 127.0.0.1")).to_be_visible()

@@ -21,13 +21,13 @@ def test_a_ribbon_opens_the_bars_and_their_differences_without_script(browser, s
         expect(page.get_by_text("Song is a fifth up")).to_be_visible()
         assert page.locator(".joined .cut").count() == 1
         page.locator(".joined .ribbon").click()
-        for name in ("Piano, bars 3–8, engraved", "Song, bars 1–6, engraved"):
+        for name in ("Piano, bars 3–6, engraved", "Song, bars 1–4, engraved"):
             expect(page.get_by_alt_text(name)).not_to_have_js_property("naturalWidth", 0)
         expect(page.get_by_role("region", name="Marks that differ").get_by_role("row").last).to_have_text(
             "bar 3 p bar 1 pp", use_inner_text=True
         )
         press(page, "Its end", "link")
-        expect(page.get_by_alt_text("Song, bars 11–16, engraved")).to_be_visible()
+        expect(page.get_by_alt_text("Song, bars 13–16, engraved")).to_be_visible()
 
 
 def test_rejecting_undoing_accepting_and_adjusting(page, site, arrangements):

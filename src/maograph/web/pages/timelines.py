@@ -18,7 +18,7 @@ from maograph.web.context import caller, whole_number, workspace
 from maograph.web.pages import cards, wording
 from maograph.web.pages.cards import Card
 
-WIDTH, _BARS_SHOWN, _TICKS = 1000, 6, 12
+WIDTH, _BARS_SHOWN, _TICKS = 1000, 4, 12
 _INTERVALS = (
     *("in the same key", "a semitone up", "a tone up", "a minor third up", "a major third up"),
     *("a fourth up, or a fifth down", "a tritone away", "a fifth up, or a fourth down"),

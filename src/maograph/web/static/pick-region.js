@@ -3,13 +3,19 @@
 import { refuse } from "./forms.js";
 import { Picker, drawn } from "./picker.js";
 
-// Of an image that is only named, the store does not know the size.
+// Of an image that is only named, the store knows neither the size nor whether it is still there.
 export function measureScan(pane) {
-  const [svg, image] = [pane.querySelector(".scan[data-unmeasured]"), new Image()];
+  const [svg, image] = [pane.querySelector("svg.scan"), new Image()];
   if (!svg) return;
   image.addEventListener("load", () => {
+    if (!("unmeasured" in svg.dataset)) return;
     svg.setAttribute("viewBox", `0 0 ${image.naturalWidth} ${image.naturalHeight}`);
     svg.setAttribute("font-size", image.naturalWidth / 55);
+  });
+  image.addEventListener("error", () => {
+    const textContent = `This page of the scan cannot be loaded from ${new URL(image.src).host}.`;
+    svg.querySelector("image").remove();
+    svg.before(Object.assign(document.createElement("p"), { className: "aside", textContent }));
   });
   image.src = svg.querySelector("image").href.baseVal;
 }
