@@ -251,6 +251,7 @@ def test_a_selection_outlasts_a_page_turn_and_needs_no_ids(site, page, tmp_path)
 def test_a_scan_that_cannot_be_loaded_says_so(site, page):
     page.refusals.append(404)
     with MaoGraph(site.data) as graph:
-        scan = graph.add_source(f"{site.url}lost/page.png", copy=False)
+        scan = graph.add_source("https://lib.example/lost.png", copy=False)
+    page.route("https://lib.example/*", lambda route: route.fulfill(status=404))
     page.goto(f"/sources/{scan.name}")
-    expect(page.get_by_text("cannot be loaded from 127.0.0.1")).to_be_visible()
+    expect(page.get_by_text("cannot be loaded from lib.example")).to_be_visible()

@@ -17,7 +17,9 @@ routes = Blueprint("alignments", __name__)
 
 @routes.get("/align")
 def proposal() -> Response:
-    if negotiation.best(["application/json", negotiation.HTML]) == negotiation.HTML:
+    offers = ["application/json", negotiation.HTML]
+    # With nothing asked, there is only the form to give.
+    if negotiation.best(offers if request.args else offers[::-1]) == negotiation.HTML:
         return responses.tagged(Response(timelines.page()))
     only("a", "b")
     if not (request.args.get("a") and request.args.get("b")):
