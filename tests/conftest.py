@@ -1,14 +1,15 @@
 import logging
 import os
 from contextlib import ExitStack
+from functools import cache
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
-from maograph import MaoGraph
+from maograph import MaoGraph, Settings
 from maograph.cli.main import main
-from tests.support import servers
+from tests.support import servers, stores
 from tests.support.data import load_study
 from tests.support.scores import saved
 
@@ -31,17 +32,65 @@ def _no_settings_from_outside(monkeypatch):
             monkeypatch.delenv(name)
 
 
+def pytest_generate_tests(metafunc):
+    """What is marked `every_store` runs on each engine. MAOGRAPH_TEST_STORE runs all tests on just that one."""
+    if "engine" in metafunc.fixturenames and not any(
+        "engine" in mark.args[0] for mark in metafunc.definition.iter_markers("parametrize")
+    ):
+        if only := os.environ.get("MAOGRAPH_TEST_STORE"):
+            metafunc.parametrize("engine", [only])
+        elif metafunc.definition.get_closest_marker("every_store"):
+            metafunc.parametrize("engine", ["embedded", *stores.ENGINES])
+
+
 @pytest.fixture
-def graph(tmp_path):
-    with MaoGraph(tmp_path / "store") as opened:
+def engine():
+    return "embedded"
+
+
+@pytest.fixture(scope="session")
+def started_stores(tmp_path_factory):
+    with ExitStack() as stack:
+        yield cache(
+            lambda engine: stack.enter_context(stores.running(engine, tmp_path_factory.mktemp(engine)))
+        )
+
+
+@pytest.fixture
+def external(engine, started_stores):
+    """An empty external store, or None."""
+    if engine == "embedded":
+        return None
+    (store := started_stores(engine)).clear()
+    return store
+
+
+@pytest.fixture
+def tied(external):
+    """The first data folder that a test uses has its graph in the external store, if there is one."""
+    unused = [external] if external else []
+
+    def tie(folder):
+        if unused:
+            MaoGraph(folder, settings=Settings(store=unused.pop().url)).close()
+        return folder
+
+    return tie
+
+
+@pytest.fixture
+def graph(tmp_path, tied):
+    with MaoGraph(tied(tmp_path / "store")) as opened:
         yield opened
 
 
 @pytest.fixture
-def serve(tmp_path):
+def serve(tmp_path, tied):
     """Starts a server with other settings."""
     with ExitStack() as stack:
-        yield lambda name="served", **given: stack.enter_context(servers.in_thread(tmp_path / name, **given))
+        yield lambda name="served", **given: stack.enter_context(
+            servers.in_thread(tied(tmp_path / name), **given)
+        )
 
 
 @pytest.fixture

@@ -39,6 +39,9 @@ class Settings:
     browser_libraries: str = _setting(
         "", "A `node_modules` folder with the SPARQL editor, instead of its CDN."
     )
+    store: str = _setting("", "The SPARQL endpoint of an external store for the graph, as `--store`.")
+    store_update: str = _setting("", "Where that takes updates, if it is not in a usual place.")
+    store_timeout: float = _setting(120.0, "Seconds that it may take over one request of maograph's own.")
     page_size: int = _setting(100, "Objects on one page of a collection.")
     service_hosts: tuple[str, ...] = _setting(
         (), "Where `SERVICE` may connect: `host`, `host:port` or endpoint URLs, separated by commas."

@@ -34,10 +34,11 @@ def align(
         raise click.UsageError("--private goes with --save.")
     with ExitStack() as stack:
         # Two files need no store, and should not leave one behind.
-        path = (
-            folder(data) if save or folder(data).exists() else Path(stack.enter_context(TemporaryDirectory()))
+        is_kept = save or folder(data).exists()
+        path = folder(data) if is_kept else Path(stack.enter_context(TemporaryDirectory()))
+        store = stack.enter_context(
+            opened(path, create=True, base_url=base_url if save else None, embedded=not is_kept)
         )
-        store = stack.enter_context(opened(path, create=True, base_url=base_url if save else None))
         known = store.session.call(source_read.among, scores)
         a, b = (files.score(given, known, store.settings) for given in scores)
         if save:

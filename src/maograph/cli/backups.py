@@ -4,10 +4,9 @@ from pathlib import Path
 
 import click
 
-from maograph.cli.opening import data_option, folder, opened
+from maograph.cli.opening import data_option, folder, opened, settings
 from maograph.cli.reporting import counted, progress_bars, say_findings
 from maograph.services import backups
-from maograph.settings import Settings
 
 
 @click.command()
@@ -28,7 +27,7 @@ def restore(path: str, dry_run: bool, data: str | None) -> None:
     """Make a new data folder from a backup, checking every file and every object."""
     target = None if dry_run else folder(data)
     with progress_bars():
-        proof = backups.restore(Path(path).expanduser(), target, Settings.from_environment())
+        proof = backups.restore(Path(path).expanduser(), target, settings())
     say_findings("violation", proof.violations)
     counts = (
         *(counted(proof.objects, "object"), counted(proof.changes, "change"), counted(proof.users, "user")),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -16,11 +16,28 @@ from maograph.services import base_url as base_urls
 from maograph.services.sharing import Session
 from maograph.settings import Settings, data_folder
 
-data_option = click.option(
-    "--data", metavar="DIR", help="The data folder.  [default: $MAOGRAPH_DATA, or ./maograph-data]"
-)
 json_option = click.option("--json", "wants_json", is_flag=True, help="Print JSON.")
 Command = TypeVar("Command", bound=Callable[..., None])
+
+
+def data_option(command: Command) -> Command:
+    def noted(context: click.Context, _: click.Parameter, url: str | None) -> None:
+        context.meta["store"] = url
+
+    store = "Keep a new data folder's graph in the store with this SPARQL endpoint."
+    data = "The data folder.  [default: $MAOGRAPH_DATA, or ./maograph-data]"
+    command = click.option("--store", metavar="URL", expose_value=False, callback=noted, help=store)(command)
+    return click.option("--data", metavar="DIR", help=data)(command)
+
+
+def settings(*, embedded: bool = False) -> Settings:
+    """`embedded` is for a folder that will not last, which must not lay claim to an external store."""
+    given = Settings.from_environment()
+    return replace(
+        given, store="" if embedded else click.get_current_context().meta.get("store") or given.store
+    )
+
+
 base_url_option = click.option(
     "--base-url",
     metavar="URL",
@@ -47,14 +64,16 @@ def folder(data: str | None) -> Path:
 
 
 @contextmanager
-def opened(path: Path, *, create: bool, base_url: str | None = None) -> Iterator[Opened]:
+def opened(
+    path: Path, *, create: bool, base_url: str | None = None, embedded: bool = False
+) -> Iterator[Opened]:
     """A command that only reads does not make a store: its folder's name is more likely mistyped."""
     if not create and not path.exists():
         raise NotFound(
             f"There is no store at {path}. Name one with --data, or make one with `maograph import`."
         )
-    settings = Settings.from_environment()
-    with Session(path, settings) as session, progress_bars():
+    given = settings(embedded=embedded)
+    with Session(path, given) as session, progress_bars():
         if base_url:
             session.call(base_urls.propose, base_url)
-        yield Opened(session, session.call(accounts.keeper, accounts.login()), settings)
+        yield Opened(session, session.call(accounts.keeper, accounts.login()), given)

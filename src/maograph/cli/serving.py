@@ -4,17 +4,17 @@ import tempfile
 import threading
 import webbrowser
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
 import click
 
-from maograph.cli.opening import base_url_option, data_option, folder, named_folder
+from maograph.cli.opening import base_url_option, data_option, folder, named_folder, settings
 from maograph.cli.reporting import say
 from maograph.model import addresses
 from maograph.services import base_url as base_urls
 from maograph.services import example
-from maograph.services.sharing import Session
+from maograph.services.sharing import Session, following
 from maograph.services.workspace import Workspace
 from maograph.settings import Settings
 
@@ -24,16 +24,24 @@ _port_option = click.option(
 
 
 @contextmanager
-def _served(path: Path, host: str, port: int, base_url: str | None) -> Iterator[tuple[Workspace, str]]:
+def _owned(path: Path, given: Settings) -> Iterator[Workspace]:
+    with Session(path, given) as session:
+        yield session.serve()
+
+
+@contextmanager
+def _served(
+    opening: AbstractContextManager[Workspace], host: str, port: int, base_url: str | None
+) -> Iterator[tuple[Workspace, str]]:
     """Serves when the block ends. The port is open by then, so an address printed in it is already good."""
     # Here, so that the other commands start without Flask.
     from maograph.web import server
 
-    settings, wanted = Settings.from_environment(), base_url and addresses.base_url(base_url)
-    with server.listen(host, port) as listener, Session(path, settings) as session:
-        workspace, address = session.serve(), server.address(host, listener)
+    wanted = base_url and addresses.base_url(base_url)
+    with server.listen(host, port) as listener, opening as workspace:
+        address = server.address(host, listener)
         base = base_urls.settle(workspace, wanted or address, insist=bool(wanted))
-        if not wanted and not server.same_place(base, address):
+        if not wanted and not workspace.graph.follows and not server.same_place(base, address):
             say(
                 f"warning: This store's IRIs begin with {base}, but the server listens at {address}. "
                 f"Links lead here only through a proxy. `maograph rebase {address}` moves the store."
@@ -47,9 +55,15 @@ def _served(path: Path, host: str, port: int, base_url: str | None) -> Iterator[
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @_port_option
 @base_url_option
-def serve(data: str | None, host: str, port: int, base_url: str | None) -> None:
+@click.option(
+    "--read-only", is_flag=True, help="Only read an external store, beside the server that writes to it."
+)
+def serve(data: str | None, host: str, port: int, base_url: str | None, read_only: bool) -> None:
     """Serve a store over HTTP."""
-    with _served(folder(data), host, port, base_url) as (_, address):
+    with _served((following if read_only else _owned)(folder(data), settings()), host, port, base_url) as (
+        _,
+        address,
+    ):
         click.echo(f"Serving at {address}")
 
 
@@ -62,7 +76,7 @@ def demo(data: str | None, port: int, no_browser: bool) -> None:
     with ExitStack() as stack:
         kept = named_folder(data)
         path = Path(kept or stack.enter_context(tempfile.TemporaryDirectory(prefix="maograph-demo-")))
-        with _served(path, "127.0.0.1", port, None) as (workspace, address):
+        with _served(_owned(path, settings(embedded=True)), "127.0.0.1", port, None) as (workspace, address):
             click.echo(f"Address: {address}\nToken: {example.load(workspace)}\nData: {path}")
             say(
                 "Ctrl-C stops the server."

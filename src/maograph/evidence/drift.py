@@ -41,7 +41,10 @@ def identity(resolved: Resolved) -> Identity | None:
         and not resolved.reference.characters
     ):
         return _of_element(
-            score, resolved.elements[0], [span for span in resolved.spans if isinstance(span, Text)]
+            score,
+            resolved.elements[0],
+            [span for span in resolved.spans if isinstance(span, Text)],
+            resolved.source,
         )
     bars = [span for span in resolved.spans if isinstance(span, Bars)]
     if bars:
@@ -60,9 +63,9 @@ def _of_text(score: Score, stretches: list[tuple[int, int]]) -> Identity:
     return {"what": digest([text]), "said": f"the text {text[:_QUOTED]!r}"}
 
 
-def _of_element(score: Score, element: int, text: list[Text] | None = None) -> Identity:
+def _of_element(score: Score, element: int, text: list[Text] | None = None, source: str = "") -> Identity:
     outline, name = score.outline, score.outline.names[element]
-    if not (spans := score.spans_of("", element)):
+    if not (spans := score.spans_of(source, element)):
         own = _of_text(
             score, [(int(s.start), int(s.end)) for s in text or ()] or [outline.characters[element]]
         )

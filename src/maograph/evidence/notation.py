@@ -44,7 +44,7 @@ def select(score: Score, source: str, expression: ema.Expression) -> Selected:
             present = [e for e in bar.events if not e.is_variant and (staff in e.staves or not e.staves)]
             has_notes |= any(event.name in _SOUNDING for event in present)
             for low, high in (_times(bar, staff, present, given) for given in beats[k % len(beats)]):
-                chosen = [e for e in present if low <= e.onset <= high or e.name in WHOLE_BAR]
+                chosen = [e for e in present if low <= float(e.onset) <= high or e.name in WHOLE_BAR]
                 events += [event for event in chosen if event.is_mark or event.name in _SOUNDING]
                 spans += _spans(score, source, bar, staff, chosen, (low, high))
     return Selected(list({id(event): event for event in events}.values()), spans, has_notes)

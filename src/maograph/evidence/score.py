@@ -90,7 +90,7 @@ class Bar:
         return self.meters.get(next(iter(staves), 0), self.meter)
 
     def place(self, time: Fraction | None) -> float:
-        return round(self.position + (1 if time is None else min(float(time / self.length), 1)), 6)
+        return round(self.position + (1 if time is None else min(float(time) / float(self.length), 1)), 6)
 
 
 @dataclass(eq=False)
@@ -106,6 +106,8 @@ class Score:
     zones: list[Zone] = field(default_factory=list)
     # The zones of each facsimile element, for references to a zone or a surface.
     zone_elements: dict[int, list[Zone]] = field(default_factory=dict)
+
+    _spans: dict[tuple[int, str], list[Bars]] = field(default_factory=dict, repr=False)
 
     def bar(self, position: int) -> Bar:
         return self.bars[position - 1]
@@ -138,8 +140,11 @@ class Score:
         return found
 
     def span_of(self, source: str, event: Event) -> list[Bars]:
-        start = min(self.bar(event.position).place(event.onset), round(event.position + 1 - _POINT, 6))
-        return self.stretch(source, start, self.bar(event.last_position).place(event.end), event.staves)
+        if (key := (id(event), source)) not in self._spans:
+            start = min(self.bar(event.position).place(event.onset), round(event.position + 1 - _POINT, 6))
+            end = self.bar(event.last_position).place(event.end)
+            self._spans[key] = self.stretch(source, start, end, event.staves)
+        return list(self._spans[key])
 
     def events_in(self, element: int) -> list[Event]:
         """Its own events and those within it. A syllable or an accidental has those of its note."""
@@ -182,4 +187,4 @@ class Score:
 
 def _beat(bar: Bar, place: float, staves: tuple[int, ...]) -> float:
     time = float(bar.onset) + (place - bar.position) * float(bar.length)
-    return round(1 + time / float(bar.meter_of(staves).beat), 3)
+    return round(1 + time / (4 / bar.meter_of(staves).unit), 3)

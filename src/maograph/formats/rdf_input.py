@@ -124,14 +124,14 @@ class _Checker:
         return Statement(self._node(quad.subject), self._iri(quad.predicate), self._value(quad.object))
 
     def _iri(self, term: NamedNode) -> NamedNode:
-        if term not in self._checked:
+        if (checked := self._checked.get(term)) is None:
             try:
-                self._checked[term] = iris.repaired(term.value, self._mends, self._base)
+                checked = self._checked[term] = iris.repaired(term.value, self._mends, self._base)
             except Unreadable as error:
                 raise Unreadable(f"{_line_of(term.value, self._source)}{error}") from None
             if term.value.startswith(UNDEFINED.iri):
                 self._mends[UNDEFINED_TERM] += 1
-        return self._checked[term]
+        return checked
 
     def _node(self, term: object) -> Node:
         if isinstance(term, NamedNode):

@@ -45,12 +45,13 @@ class Fingerprints:
 
 def gist(statements: Iterable[Statement]) -> dict[str, Statement]:
     """The statements about named resources, each keyed by a text that does not depend on blank labels."""
-    graph = Statements(statements)
+    graph = statements if isinstance(statements, Statements) else Statements(statements)
     fingerprints = Fingerprints(graph)
     return {
-        f"{s} {p} {fingerprints.of(o) if is_blank(o) else o}": Statement(s, p, o)
-        for s, p, o in graph
-        if not is_blank(s)
+        f"{s} {p} {fingerprints.of(o) if type(o) is BlankNode else o}": statement
+        for statement in graph
+        for s, p, o in [statement]
+        if type(s) is not BlankNode
     }
 
 

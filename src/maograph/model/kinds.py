@@ -15,6 +15,9 @@ class Kind:
     rdf_class: NamedNode
     link: NamedNode
 
+    def __hash__(self) -> int:
+        return hash(self.name)
+
 
 SELECTION = Kind("Selection", "selections", MAO.Selection, FRBR.part)
 EXTRACT = Kind("Extract", "extracts", MAO.Extract, FRBR.embodiment)
@@ -40,8 +43,11 @@ _LOOSE_LINKS = frozenset({OA.via, OA.canonical, MG.source, MG["in"], RDFS.seeAls
 
 
 def kind_among(classes: Iterable[object]) -> Kind | None:
-    found = {KIND_OF_CLASS[name] for name in classes if name in KIND_OF_CLASS}
-    return next((kind for kind in KINDS if kind in found), None)
+    found = None
+    for kind in map(KIND_OF_CLASS.get, classes):
+        if kind and kind is not found:
+            found = min(found, kind, key=KINDS.index) if found else kind
+    return found
 
 
 def class_name(classes: Iterable[object]) -> str | None:

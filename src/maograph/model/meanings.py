@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from pyoxigraph import BlankNode, Literal, NamedNode
@@ -14,6 +15,7 @@ from maograph.model.statements import Statement, Statements
 from maograph.model.vocabulary import AS, MG, OA, RDF, Term
 
 NOTE = "meanings"
+_IN = MG["in"]
 # A target may be a part of something, a choice, or a set.
 _WRAPPING = (OA.hasSource, AS.items, OA.items, OA.item, RDF.first, RDF.rest)
 
@@ -26,7 +28,7 @@ class Meaning:
 
 
 def of(record: Record | None) -> dict[str, Meaning]:
-    noted = json.loads(record.notes.get(NOTE, "{}")) if record else {}
+    noted = json.loads(record.notes[NOTE]) if record and NOTE in record.notes else {}
     return {
         iri: Meaning(list(map(spans.restored, said["spans"])), said["identity"])
         for iri, said in noted.items()
@@ -100,14 +102,15 @@ def with_spans(record: Record, meanings: dict[str, Meaning]) -> Statements:
     statements.take(record.iri, MG.span)
     for span in spans.merged(span for meaning in meanings.values() for span in meaning.spans):
         statements.add(record.iri, MG.span, node := BlankNode())
-        statements.add(node, RDF.type, MG[spans.class_name(span)])
-        statements.add(node, MG["in"], NamedNode(span.source))
+        statements.add(node, RDF.type, getattr(MG, spans.class_name(span)))
+        statements.add(node, _IN, NamedNode(span.source))
         for name, measure in spans.measures(span).items():
             for value in measure if isinstance(measure, list) else [measure]:
-                statements.add(node, MG["staff" if name == "staves" else name], _number(value))
+                statements.add(node, getattr(MG, "staff" if name == "staves" else name), _number(value))
     return statements
 
 
+@lru_cache(maxsize=4096)
 def _number(value: float) -> Literal:
     """The types that JSON-LD gives to plain numbers, so that these can be written as such."""
     value = round(value, 6)

@@ -70,6 +70,7 @@ _INVERSES = {
     FRBR.embodimentOf: (kinds.SELECTION, FRBR.embodiment),
     FRBR.realizationOf: (kinds.MATERIAL, FRBR.realization),
 }
+_MISDIRECTED = {FRBR.embodiment, *_INVERSES}
 _WEB_IRI = re.compile(r"(?:[a-z][a-z0-9+.-]*://|urn:|mailto:|doi:|ark:|tag:|info:)\S+", re.IGNORECASE)
 
 
@@ -110,7 +111,8 @@ def _mend_statement(statement: Statement, mends: Mends) -> Statement:
         value = _respell(value, mends)
     elif isinstance(value, Literal):
         value = _mend_literal(predicate, value, mends)
-    return Statement(subject, predicate, value)
+    is_same = subject is statement[0] and predicate is statement[1] and value is statement[2]
+    return statement if is_same else Statement(subject, predicate, value)
 
 
 def _respell(term: NamedNode, mends: Mends) -> NamedNode:
@@ -166,8 +168,9 @@ def _mend_date(date: Literal, mends: Mends) -> Literal:
         typed = Literal(day["day"] + _zone(day), datatype=XSD.date)
     else:
         return date
-    if typed != date:
-        mends[UNTYPED_DATE] += 1
+    if typed == date:
+        return date
+    mends[UNTYPED_DATE] += 1
     return typed
 
 
@@ -182,7 +185,8 @@ def mend_objects(statements: Statements, mends: Mends, held: Callable[[Node], ki
         if (kind := statements.kind(subject) or held(subject)) is None:
             continue
         for statement in statements.about(subject):
-            if (mended := _mend_link(statement, kind, statements, mends)) != statement:
+            is_doubtful = type(statement[2]) is Literal or statement[1] in _MISDIRECTED
+            if is_doubtful and (mended := _mend_link(statement, kind, statements, mends)) != statement:
                 statements.discard(statement)
                 statements.add(*mended)
         if kind == kinds.ANNOTATION:
@@ -197,7 +201,8 @@ def _mend_link(statement: Statement, kind: kinds.Kind, statements: Statements, m
             mends[STRING_LINK] += 1
             value = iri
         elif (
-            predicate in _DATES - _EARLIER_DATES
+            predicate in _DATES
+            and predicate not in _EARLIER_DATES
             and value.datatype == XSD.date
             and (day := _DAY.fullmatch(value.value))
         ):

@@ -1,7 +1,7 @@
 """The unit that is written, validated and deleted as a whole."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
 
@@ -60,6 +60,8 @@ class Record:
     @cached_property
     def shared(self) -> list[Statement]:
         """The statements that other records may also make: all but an object's own."""
+        if self.kind and len(self.own) == len(self.statements):
+            return []
         own = set(self.own) if self.kind else set()
         return [statement for statement in self.statements if statement not in own]
 
@@ -98,10 +100,12 @@ class Record:
         return {value for value in links if isinstance(value, NamedNode) and value != self.iri}
 
     def with_statements(self, statements: Statements) -> "Record":
-        return replace(self, statements=statements)
+        return Record(self.iri, statements, self.imported, self.notes)
 
     def with_stable_blanks(self) -> "Record":
         """Labels blank nodes by place and content, numbered in the order given, and drops unattached ones."""
+        if not any(type(s) is BlankNode or type(o) is BlankNode for s, _, o in self.statements):
+            return self
         labelled = Statements()
         fingerprints = Fingerprints(self.statements)
         for subject in self.named_subjects():

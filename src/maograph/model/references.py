@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from urllib.parse import quote, unquote
 
 from pyoxigraph import NamedNode
@@ -97,6 +98,7 @@ def parse(iri: str) -> Reference:
     )
 
 
+@lru_cache(maxsize=4096)
 def split(iri: str) -> tuple[str, str]:
     """The source, and the rest written as a fragment."""
     document, _, fragment = iri.partition("#")

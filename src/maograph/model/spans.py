@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 
@@ -67,7 +67,7 @@ _KINDS = {kind.__name__: kind for kind in (Bars, Time, Region, Text, Elements)}
 
 
 def stored(span: Span) -> dict[str, Any]:
-    return {"kind": type(span).__name__, **asdict(span)}
+    return {"kind": type(span).__name__, **vars(span)}
 
 
 def restored(facts: dict[str, Any]) -> Span:
@@ -81,18 +81,22 @@ def restored(facts: dict[str, Any]) -> Span:
 def merged(spans: Iterable[Span]) -> list[Span]:
     """Bars that touch on one staff become one span, and so does the same stretch on several staves."""
     spans = list(dict.fromkeys(spans))
-    lines: dict[object, list[Bars]] = {}
+    if len(spans) < 2 and not any(isinstance(span, Bars) and span.staves[1:] for span in spans):
+        return spans
+    # Each run of touching spans, as its first and the one that reaches furthest.
+    lines: dict[tuple[str, str | None, int, int | None], list[list[Bars]]] = {}
     for span in sorted((span for span in spans if isinstance(span, Bars)), key=lambda span: span.start):
-        each: list[tuple[int, ...]] = [(staff,) for staff in span.staves]
-        for staves in each or [()]:
-            line = lines.setdefault((span.source, span.via, span.movement, staves), [])
-            if not line or span.start > line[-1].end:
-                line.append(replace(span, staves=staves))
-            elif span.end > line[-1].end:
-                line[-1] = replace(line[-1], end=span.end, last_bar=span.last_bar, end_beat=span.end_beat)
+        for staff in span.staves or [None]:
+            line = lines.setdefault((span.source, span.via, span.movement, staff), [])
+            if not line or span.start > line[-1][1].end:
+                line.append([span, span])
+            elif span.end > line[-1][1].end:
+                line[-1][1] = span
     stretches: dict[tuple[Bars, bool], list[int]] = {}
-    for span in (span for line in lines.values() for span in line):
-        stretches.setdefault((replace(span, staves=()), bool(span.staves)), []).extend(span.staves)
+    for (*_, staff), line in lines.items():
+        for first, last in line:
+            whole = replace(first, staves=(), end=last.end, last_bar=last.last_bar, end_beat=last.end_beat)
+            stretches.setdefault((whole, staff is None), []).extend([] if staff is None else [staff])
     bars = [replace(span, staves=tuple(sorted(staves))) for (span, _), staves in stretches.items()]
     others = [span for span in spans if not isinstance(span, Bars)]
     return [*others, *sorted(bars, key=lambda span: (span.source, span.start, span.staves))]

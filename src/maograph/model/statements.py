@@ -1,6 +1,7 @@
 """A small ordered graph in memory. Order matters here, since references come back as they were given."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from pyoxigraph import BlankNode, Literal, NamedNode
@@ -18,15 +19,30 @@ class Statement(NamedTuple):
         return f"{self.subject} {self.predicate} {self.object} ."
 
 
+_NOTHING: dict[Statement, None] = {}
+
+
 class Statements:
     """Statements without repeats, grouped by subject, in the order they were added."""
 
     def __init__(self, statements: Iterable[Statement] = ()) -> None:
-        self._by_subject: dict[Node, dict[Statement, None]] = {}
-        self.extend(statements)
+        self._by_subject: dict[Term, dict[Statement, None]] = {}
+        if isinstance(statements, Statements):
+            # A term is slow to hash, and a copy of a dict keeps its hashes.
+            self._by_subject = {subject: group.copy() for subject, group in statements._by_subject.items()}
+        else:
+            self.extend(statements)
+
+    @classmethod
+    def joined(cls, parts: Iterable["Statements"]) -> "Statements":
+        whole = cls()
+        for part in parts:
+            for subject, group in part._by_subject.items():
+                whole._by_subject[subject] = whole._by_subject.get(subject, _NOTHING) | group
+        return whole
 
     def __iter__(self) -> Iterator[Statement]:
-        return (statement for group in self._by_subject.values() for statement in group)
+        return chain.from_iterable(self._by_subject.values())
 
     def __len__(self) -> int:
         return sum(map(len, self._by_subject.values()))
@@ -38,8 +54,11 @@ class Statements:
         self._by_subject.setdefault(subject, {})[Statement(subject, predicate, value)] = None
 
     def extend(self, statements: Iterable[Statement]) -> None:
+        subject, group = None, _NOTHING
         for statement in statements:
-            self._by_subject.setdefault(statement.subject, {})[statement] = None
+            if statement[0] is not subject:
+                group = self._by_subject.setdefault(subject := statement[0], {})
+            group[statement] = None
 
     def discard(self, statement: Statement) -> None:
         group = self._by_subject.get(statement.subject, {})
@@ -55,26 +74,29 @@ class Statements:
         return values
 
     def subjects(self) -> list[Node]:
-        return list(self._by_subject)
+        return list(self._by_subject)  # type: ignore[arg-type]
 
     def describes(self, node: Term) -> bool:
         return node in self._by_subject
 
     def about(self, subject: Term) -> list[Statement]:
-        return [] if isinstance(subject, Literal) else list(self._by_subject.get(subject, ()))
+        return list(self._by_subject.get(subject, ()))
 
     def values(self, subject: Term, predicate: NamedNode) -> list[Term]:
-        return [statement.object for statement in self.about(subject) if statement.predicate == predicate]
+        return [value for _, link, value in self._by_subject.get(subject, ()) if link == predicate]
 
     def value(self, subject: Term, predicate: NamedNode) -> Term | None:
-        return next(iter(self.values(subject, predicate)), None)
+        for _, link, value in self._by_subject.get(subject, ()):
+            if link == predicate:
+                return value
+        return None
 
     def kind(self, subject: Term) -> Kind | None:
         return kind_among(self.values(subject, RDF.type))
 
     def description(self, subject: Node) -> list[Statement]:
         """What is said of a subject and of the blank nodes that hang from it."""
-        return list(self.reachable(subject, lambda link: isinstance(link.object, BlankNode)))
+        return description(subject, self.about)
 
     def reachable(self, start: Node, follow: Callable[[Statement], bool]) -> Iterator[Statement]:
         return walk(start, self.about, follow)
@@ -83,6 +105,16 @@ class Statements:
         if not names:
             return self
         return Statements(Statement(names.get(s, s), p, names.get(o, o)) for s, p, o in self)
+
+
+def description(start: Node, about: Callable[[Node], Iterable[Statement]]) -> list[Statement]:
+    """As `walk` along the links to blank nodes, which is common enough to be worth a quicker way."""
+    found, seen = list(about(start)), {start}
+    for _, _, value in found:
+        if type(value) is BlankNode and value not in seen:
+            seen.add(value)
+            found += about(value)
+    return found
 
 
 def walk(

@@ -95,6 +95,8 @@ def stored_spelling(iri: str) -> str:
     """The IRI under which a MAO term is stored. Any other IRI comes back as it is."""
     if not iri.startswith(_MAO_NAMESPACES):
         return iri
+    if iri.startswith(MAO.iri) and iri[len(MAO.iri) :] not in _ALIASES:
+        return iri
     name = next(iri.removeprefix(space) for space in _MAO_NAMESPACES if iri.startswith(space))
     return _ALIASES[name].value if name in _ALIASES else MAO.iri + name
 

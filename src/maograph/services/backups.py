@@ -4,7 +4,7 @@ import shutil
 import tarfile
 import tempfile
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -20,7 +20,7 @@ from maograph.services.sharing import Session
 from maograph.services.workspace import Workspace
 from maograph.settings import Settings
 from maograph.store import snapshots
-from maograph.store.engine import Engine
+from maograph.store.embedded import Embedded
 from maograph.store.folder import FORMAT_VERSION, Folder, copy_tree, link_or_copy, sync, sync_tree
 
 _GRAPH, _FORMAT, _TAKEN = "graph.nq.gz", "Maograph-Format", "Maograph-Backup-Time"
@@ -58,7 +58,7 @@ def back_up(workspace: Workspace, actor: Actor | None, target: Path) -> None:
                 for kept in (folder.sources, folder.snapshots):
                     _link_tree(kept, data / kept.name)
             progress.report("Writing the graph", 0, 1)
-            stack.callback((engine := Engine(checkpoint, read_only=True)).close)
+            stack.callback((engine := Embedded(checkpoint, read_only=True)).close)
             engine.dump(data / _GRAPH)
         progress.report("Copying", 0, 1)
         software = f"maograph {version('maograph')}"
@@ -121,8 +121,12 @@ def restore(backup: Path, target: Path | None, settings: Settings) -> Restoratio
             target.mkdir(mode=0o700, parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=target, prefix=".maograph-restoring-") as place:
             folder, taken = Folder(Path(place) / "store"), _unpacked(backup, Path(place))
-            with Session(folder.path, settings) as session:
+            with Session(folder.path, replace(settings, store="")) as session:
                 proof = session.call(_proved, taken)
+            if target and settings.store:
+                from maograph.store.external import opening
+
+                opening.move_graph(folder, settings)
             if target:
                 sync_tree(folder.path)
                 _move(folder.path, target, last=folder.manifest.name)
@@ -156,7 +160,7 @@ def _unpacked(backup: Path, place: Path) -> str:
             (bag / "data" / kept.name).rename(kept)
     folder.accounts.chmod(0o600)
     progress.report("Loading", 0, 1)
-    engine = Engine(folder.graph)
+    engine = Embedded(folder.graph)
     try:
         engine.load(bag / "data" / _GRAPH)
     finally:

@@ -91,8 +91,8 @@ class Draft:
 
     def events(self, by: str) -> list[Event]:
         now, events = datetime.now(UTC), []
-        for iri, deed in self._deeds.items():
-            graph = self._view.grave(iri)
+        for iri in self._view.expecting(self._deeds):
+            deed, graph = self._deeds[iri], self._view.grave(iri)
             before = None
             if graph is None:
                 graph, before = next(((g, r) for g, r in self.located(iri) if r.has_history), (None, None))

@@ -33,7 +33,7 @@ def gathered(
     wanted = Filter(
         entries.view.graphs, layer=layer.iri if layer else None, type=defined.iri if defined else None
     )
-    chosen = index.page(among, wanted, 0, _ALL)[1]
+    chosen = [one.iri for one in index.page(among, wanted, 0, _ALL)[1]]
     found = {iri: entry for iri in progress.track("Exporting", chosen) if (entry := entries.of(iri))}
     queue = list(found.values())
     for upper in queue:

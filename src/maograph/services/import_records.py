@@ -80,14 +80,15 @@ def _instances_of_new_subclasses(change: Change, files: Files) -> Files:
 
 
 def _with_inherited_classes(change: Change, files: Files) -> Statements:
-    everything = Statements(statement for _, statements in files for statement in statements)
+    everything = files[0][1] if len(files) == 1 else Statements(s for _, said in files for s in said)
 
     def axioms(subclass: Node) -> list[Statement]:
         return [*everything.about(subclass), *change.view.match(subclass)]
 
     for _, statements in files:
         intake.add_inherited_classes(change, statements, axioms)
-        everything.extend(statements)
+        if statements is not everything:
+            everything.extend(statements)
     return everything
 
 

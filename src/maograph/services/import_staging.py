@@ -57,21 +57,26 @@ class Staging:
             if a.statements.kind(iri)
         }
         # What a file says besides is private if any of its objects are.
-        lying = {iri: change.layers.of(held) for iri in homes if (held := change.held(iri)) and held.kind}
+        lying = {
+            iri: change.layers.of(held)
+            for iri in change.view.expecting(homes)
+            if (held := change.held(iri)) and held.kind
+        }
         private = {
             found[iri].file: at for iri, at in (homes | lying).items() if not at.public and self._layer.public
         }
-        for iri, arrival in progress.track("Comparing", found.items()):
+        for iri in change.view.expecting(progress.track("Comparing", found)):
+            arrival = found[iri]
             layer = homes.get(iri) or private.get(arrival.file, self._layer)
             held = change.held(iri, layer.graph)
-            stamp = replace(self._stamp, file=arrival.file, harvest=harvests.get(arrival.file))
+            stamp = Imported(self._stamp.by, self._stamp.at, arrival.file, "", harvests.get(arrival.file))
             kept = None if held and not held.kind and _is_as_harvested(held, stamp) else held
             record = change.normalised(self._record(iri, arrival, kept, layer), arrival.file)
             kinds[record.kind.name if record.kind else "other"] += 1
             self._stage_record(
                 record,
                 held,
-                replace(stamp, fingerprint=record.fingerprint),
+                Imported(stamp.by, stamp.at, stamp.file, record.fingerprint, stamp.harvest),
                 layer,
                 whole=iri in homes or kept is None,
             )
@@ -150,7 +155,9 @@ class Staging:
                 warn(_REPLACED)
             # Adding to what is held does not make it the importer's.
             change.put(
-                replace(record, imported=stamp if whole or not held else held.imported),
+                Record(
+                    record.iri, record.statements, stamp if whole or not held else held.imported, record.notes
+                ),
                 stamp.file,
                 "imported",
             )

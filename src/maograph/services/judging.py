@@ -22,6 +22,7 @@ from maograph.validation.neighbourhood import Verdict
 def verdict(records: Sequence[Record], outlook: Outlook, types: Types) -> Verdict:
     whole = Verdict()
     for batch in progress.track("Validating", list(neighbourhood.batches(records))):
+        outlook.expect(batch)
         found = neighbourhood.judge(batch, outlook)
         whole.violations += [*found.violations, *own_types.judge(batch, types)]
         whole.warnings += found.warnings
@@ -42,7 +43,10 @@ def repercussions(
     commit, touched = draft.commit(workspace.addresses.base), draft.touched()
 
     def broken(by: Sequence[NamedNode], among: View, known: View) -> list[Finding]:
-        iris = sorted({referrer for iri in by for referrer in among.referrers(iri)}, key=str)
+        iris = sorted(
+            {referrer for iri in among.expecting(by, links=True) for referrer in among.referrers(iri)},
+            key=str,
+        )
         records = [r for iri in iris for graph, r in among.locate(iri) if (graph, iri) not in touched]
         return verdict(records, Outlook(workspace, known, commit), types).violations if records else []
 

@@ -1,18 +1,25 @@
 """The step of the write path that places each reference in its source, and remembers what it meant."""
 
-from dataclasses import replace
+from functools import lru_cache
 
 from pyoxigraph import NamedNode
 
 from maograph.evidence import drift
 from maograph.evidence.catalogue import Catalogue
-from maograph.evidence.resolver import resolve
+from maograph.evidence.resolver import Resolved, resolve
 from maograph.model import kinds, meanings
 from maograph.model.errors import BadReference
 from maograph.model.findings import Finding
 from maograph.model.meanings import Meaning
 from maograph.model.records import Record
 from maograph.model.vocabulary import MG, RDF
+
+_REMEMBERED = 4096
+
+
+def _resolved(catalogue: Catalogue, iri: str) -> tuple[Resolved, drift.Identity | None]:
+    resolved = resolve(catalogue, iri)
+    return resolved, drift.identity(resolved)
 
 
 class Locator:
@@ -22,6 +29,8 @@ class Locator:
         self.is_importing = False
         # References that are to take what they name now as their meaning.
         self.accepted: set[tuple[NamedNode, str]] = set()
+        # Many objects of one import point at the same notes.
+        self._fresh = lru_cache(_REMEMBERED)(_resolved)
         self._findings: dict[NamedNode, tuple[list[Finding], list[Finding]]] = {}
 
     def findings(self, iri: NamedNode) -> tuple[list[Finding], list[Finding]]:
@@ -33,7 +42,7 @@ class Locator:
             return record
         remembered, had = meanings.of(held), meanings.references(held) if held else {}
         found: dict[str, Meaning] = {}
-        refused, doubtful = self._findings[record.iri] = [], []
+        self._findings.pop(record.iri, None)
         for iri, (_, link, _) in meanings.references(record).items():
             before = None if (record.iri, iri) in self.accepted else remembered.get(iri)
             meaning: Meaning | None
@@ -43,17 +52,17 @@ class Locator:
                 # A W3C selector may be in a language that others understand and we do not.
                 is_new_link = iri not in had and link != RDF.value and not self.is_importing
                 finding = Finding(object=record.iri.value, property=link.value, message=str(error), value=iri)
+                refused, doubtful = self._findings.setdefault(record.iri, ([], []))
                 (refused if is_new_link else doubtful).append(finding)
                 meaning = before
             if meaning and (meaning.spans or meaning.identity):
                 found[iri] = meaning
         statements = meanings.with_spans(record, found) if self._has_own_spans(record) else record.statements
-        return replace(record, statements=statements, notes=meanings.noted(found))
+        return Record(record.iri, statements, record.imported, meanings.noted(found))
 
     def _meaning(self, iri: str, before: Meaning | None) -> Meaning:
         """A reference that has drifted keeps its old place until somebody repairs or accepts it."""
-        resolved = resolve(self.catalogue, iri)
-        now = drift.identity(resolved)
+        resolved, now = self._fresh(self.catalogue, iri)
         if before is None or before.identity is None or drift.is_same(before.identity, now, resolved.score):
             return Meaning(resolved.spans, now)
         is_medium = resolved.registered is not None and resolved.score is None

@@ -131,7 +131,7 @@ def page(workspace: Workspace, actor: Actor | None, kind: Kind, start: int, size
 def get_each(workspace: Workspace, actor: Actor | None, iris: list[NamedNode]) -> list[Shown]:
     """Without any that were deleted since they were listed."""
     found = []
-    for iri in iris:
+    for iri in view_for(workspace, actor).expecting(iris):
         try:
             found.append(get(workspace, actor, iri.value))
         except NotFound:

@@ -1,7 +1,7 @@
 """The store as it would be after a commit, for validation to look at."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 from pyoxigraph import NamedNode, Quad
 
@@ -9,6 +9,7 @@ from maograph.model import types
 from maograph.model.addresses import Addresses
 from maograph.model.kinds import kind_among
 from maograph.model.layers import MAIN
+from maograph.model.records import Record
 from maograph.model.statements import Statement, Statements
 from maograph.model.vocabulary import MG, RDF, Term
 from maograph.services.workspace import Workspace
@@ -20,9 +21,8 @@ class Outlook:
     def __init__(self, workspace: Workspace, view: View, commit: Commit) -> None:
         self._addresses = Addresses(commit.base_url) if commit.base_url else workspace.addresses
         self._view = view
-        self._added = Statements(
-            statement for _, record in commit.arriving for statement in record.statements
-        )
+        self._added = Statements.joined(record.statements for _, record in commit.arriving)
+        self.classes = cache(self._classes)
         staying = workspace.graph.still_claimed(commit.leaving)
         self._removed = {
             statement
@@ -35,7 +35,10 @@ class Outlook:
     def _built_in(self) -> set[NamedNode]:
         return {self._addresses.layer(MAIN), *(NamedNode(one.iri) for one in types.built_in(self._addresses))}
 
-    def classes(self, iri: NamedNode) -> Sequence[Term]:
+    def expect(self, records: Sequence[Record]) -> None:
+        self._view.expect(iri for record in records for iri in (record.iri, *record.dependencies()))
+
+    def _classes(self, iri: NamedNode) -> Sequence[Term]:
         held = [typing.object for typing in self._view.match(iri, RDF.type) if typing not in self._removed]
         return [*held, *self._added.values(iri, RDF.type)]
 

@@ -9,13 +9,12 @@ from maograph.evidence.resolver import Resolved, resolve
 from maograph.model import kinds, meanings, spans
 from maograph.model.actors import Actor
 from maograph.model.errors import BadSetting
-from maograph.model.records import Record
-from maograph.model.vocabulary import DCT, FOAF, MG, RDF, RDFS
-from maograph.services import layer_read, object_read, resolving, type_read
+from maograph.model.vocabulary import FOAF, RDFS
+from maograph.services import layer_read, resolving, type_read
 from maograph.services.permissions import view_for
 from maograph.services.resolving import Place
 from maograph.services.workspace import Workspace
-from maograph.store.index import Filter, Index
+from maograph.store.index import Filter, Index, Summary
 from maograph.store.view import View
 
 _ANNOTATIONS = ("Observation", "Relationship", "Commentary")
@@ -85,14 +84,8 @@ def search(workspace: Workspace, actor: Actor | None, query: Query) -> Hits:
     seeds = _at_the_place(workspace, actor, query, index, view)
     direct = None if seeds is None else _upward(index, view, _begun({}, seeds))
     chains = _across(workspace, index, view, direct) if direct and query.across else direct
-    total, iris = index.page(chains, _filter(workspace, actor, view, query), query.page * size, size)
-    records = [
-        shown.record for shown in object_read.get_each(workspace, actor, [NamedNode(iri) for iri in iris])
-    ]
-    hits = [
-        _hit(record, chains or {}, across=direct is not None and record.iri.value not in direct)
-        for record in records
-    ]
+    total, found = index.page(chains, _filter(workspace, actor, view, query), query.page * size, size)
+    hits = [_hit(one, chains or {}, across=direct is not None and one.iri not in direct) for one in found]
     return Hits(total=total, items=hits, has_more=(query.page + 1) * size < total)
 
 
@@ -211,21 +204,15 @@ def _creators(workspace: Workspace, view: View, given: str | None) -> list[str] 
     return [workspace.addresses.agent(account).value] if account else [given, *named]
 
 
-def _hit(record: Record, chains: Chains, *, across: bool) -> Hit:
-    said = {
-        name: record.value(key)
-        for name, key in (
-            ("label", RDFS.label),
-            ("creator", DCT.creator),
-            ("created", DCT.created),
-            ("layer", MG.layer),
-        )
-    }
+def _hit(found: Summary, chains: Chains, *, across: bool) -> Hit:
     return Hit(
-        id=record.iri.value,
-        type=kinds.class_name(record.values(RDF.type)),
-        text="\n\n".join(record.texts()) or None,
-        chain=chains.get(record.iri.value, [record.iri.value]),
+        id=found.iri,
+        type=found.class_name,
+        label=found.label,
+        text=found.text,
+        creator=found.creator,
+        created=found.created,
+        layer=found.layer,
+        chain=chains.get(found.iri, [found.iri]),
         across=across,
-        **{name: value.value if value else None for name, value in said.items()},
     )

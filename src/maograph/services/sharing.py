@@ -9,17 +9,18 @@ import json
 import logging
 import secrets
 import socket
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from importlib.metadata import version
 from multiprocessing import AuthenticationError
 from multiprocessing.connection import Connection, answer_challenge, deliver_challenge
 from pathlib import Path
 from typing import IO, Any, Concatenate, ParamSpec, TypeVar
 
-from maograph.model.errors import Conflict, MaoGraphError, StoreUnavailable
+from maograph.model.errors import Conflict, MaoGraphError, NotFound, StoreUnavailable
 from maograph.services import progress
 from maograph.services.workspace import Workspace
 from maograph.settings import Settings
@@ -106,6 +107,7 @@ class _Owner:
         try:
             # If the guest is interrupted the next report fails, and the work stops with it.
             with progress.reported_to(lambda *report: guest.send(("progress", report))):
+                self.workspace.catch_up()
                 return "result", service(self.workspace, *arguments, **keywords)
         except MaoGraphError as error:
             return "error", error
@@ -145,6 +147,7 @@ class Session:
             if owner := self._own():
                 with owner.admitted() as open_now:
                     if open_now:
+                        owner.workspace.catch_up()
                         return service(owner.workspace, *args, **kwargs)
             elif connection := self._connect():
                 result: T = _exchange(connection, (service, args, kwargs))
@@ -209,6 +212,17 @@ class Session:
         if card["version"] != version("maograph"):
             raise StoreUnavailable(f"maograph {card['version']} holds {self._folder.path}. Restart it first.")
         return connection
+
+
+@contextmanager
+def following(path: Path, settings: Settings) -> Iterator[Workspace]:
+    """Beside the owner, reading the same external store."""
+    if not Folder(path).exists():
+        raise NotFound(f"There is no store at {path}. A read-only front end shares the writer's data folder.")
+    with tempfile.TemporaryDirectory(prefix="maograph-front-") as derived:
+        (folder := Folder(path.absolute(), Path(derived))).prepare()
+        with closing(Workspace(folder, settings, follows=True)) as workspace:
+            yield workspace
 
 
 def is_store(path: Path) -> bool:

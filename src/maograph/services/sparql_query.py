@@ -1,8 +1,7 @@
 """Users' SPARQL queries, over the graphs that the caller may read."""
 
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
-from pathlib import Path
+from dataclasses import replace
 
 from pyoxigraph import NamedNode
 
@@ -13,7 +12,7 @@ from maograph.services import snapshot_read
 from maograph.services.permissions import view_for
 from maograph.services.workspace import Workspace
 from maograph.settings import MEGABYTE
-from maograph.store.sparql.guard import guard
+from maograph.store.sparql.guard import Guarded, guard
 from maograph.store.sparql.jobs import Answer, Dataset, Query
 
 RESULTS_JSON = "application/sparql-results+json"
@@ -39,28 +38,33 @@ def query(
         raise Unreadable("The query is empty.")
     if not default_graphs and not named_graphs:
         default_graphs, named_graphs = guarded.default_graphs, guarded.named_graphs
-    store: AbstractContextManager[Path]
-    if snapshot is None:
-        graphs, store = view_for(workspace, actor).dataset, workspace.graph.checkpoint()
-    else:
-        frozen = snapshot_read.named(workspace, actor, snapshot)
-        graphs, store = (NamedNode(frozen.iri),), nullcontext(workspace.snapshots.graph(frozen))
-    with store as checkpoint:
-        job = Query(
-            checkpoint=str(checkpoint),
-            dataset=dataset(graphs, default_graphs, named_graphs),
-            base=base,
-            max_bytes=settings.max_result_mb * MEGABYTE,
-            text=guarded.text,
-            table_type=table_type,
-            graph_type=graph_type,
-        )
-        answer: Answer = workspace.query_workers.run(job)
+    frozen = None if snapshot is None else snapshot_read.named(workspace, actor, snapshot)
+    graphs = (NamedNode(frozen.iri),) if frozen else view_for(workspace, actor).dataset
+    job = Query(
+        checkpoint=str(workspace.snapshots.graph(frozen)) if frozen else None,
+        dataset=dataset(graphs, default_graphs, named_graphs),
+        base=base,
+        max_bytes=settings.max_result_mb * MEGABYTE,
+        text=guarded.text,
+        table_type=table_type,
+        graph_type=graph_type,
+    )
+    answer: Answer = workspace.query_workers.run(job) if frozen else _of_the_graph(workspace, guarded, job)
     return (
         Answer(answer.media_type, faithful_xml(answer.content))
         if answer.media_type.endswith("+xml")
         else answer
     )
+
+
+def _of_the_graph(workspace: Workspace, guarded: Guarded, job: Query) -> Answer:
+    if (external := workspace.graph.external) is None:
+        with workspace.graph.checkpoint() as checkpoint:
+            answer: Answer = workspace.query_workers.run(replace(job, checkpoint=str(checkpoint)))
+            return answer
+    from maograph.store.external import asking
+
+    return asking.answer(external, guarded, job, workspace.settings, workspace.query_workers.run)
 
 
 def dataset(

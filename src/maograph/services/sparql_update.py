@@ -20,10 +20,10 @@ from maograph.services.sparql_query import dataset
 from maograph.services.workspace import Workspace
 from maograph.services.write_path import Change, writing
 from maograph.settings import MEGABYTE
-from maograph.store.engine import as_stored
 from maograph.store.sparql import updates
 from maograph.store.sparql.guard import guard
 from maograph.store.sparql.jobs import Update
+from maograph.store.spelling import as_stored
 
 _LEFT = "layer or type left as it is"
 

@@ -26,13 +26,14 @@ T = TypeVar("T")
 
 
 class Workspace:
-    """Only the process that owns the folder has one. `services.sharing` sees to that."""
+    """One process owns the folder, as `services.sharing` sees to. Any other workspace only `follows`."""
 
-    def __init__(self, folder: Folder, settings: Settings) -> None:
-        folder.take_over()
+    def __init__(self, folder: Folder, settings: Settings, *, follows: bool = False) -> None:
+        if not follows:
+            folder.take_over()
         self.folder = folder
         self.settings = settings
-        self.graph = Graph(folder)
+        self.graph = Graph(folder, settings, follows=follows)
         self.proposed_base_url = DEFAULT_BASE_URL
         self.accounts = Accounts(folder.accounts)
         self.query_workers = Pool(jobs.trade(settings))
@@ -71,6 +72,11 @@ class Workspace:
             known = self._built[name] = (noted, addresses, build(addresses, noted.values()))
         built: T = known[2]
         return built
+
+    def catch_up(self) -> None:
+        self.graph.catch_up()
+        if self.graph.follows:
+            self.snapshots.read_again()
 
     def close(self) -> None:
         self.engravers.close()

@@ -28,7 +28,7 @@ from maograph.services.locating import Locator
 from maograph.services.outlook import Outlook
 from maograph.services.permissions import Action, may, require, view_for, whole_view
 from maograph.services.workspace import Workspace
-from maograph.store.engine import as_stored
+from maograph.store.spelling import as_stored
 from maograph.store.view import View
 from maograph.validation.neighbourhood import Verdict
 
@@ -97,7 +97,7 @@ class Change:
         held = self.held(record.iri, self.layers.of(record).graph)
         record = classified(record, self.types, self.sees, is_importing=self.locator.is_importing)
         record = self.locator.located(complete(record), like or held)
-        statements = Statements(as_stored(record.statements))
+        statements = as_stored(record.statements)
         if record.kind:
             named = [layer.value for layer in statements.take(record.iri, MG.layer)]
             for layer in [self.layer(name, record.iri.value, where) for name in named] or [
@@ -133,7 +133,7 @@ class Change:
     def locate_again(self, held: Record) -> bool:
         """After a source has changed. Spans are the store's own doing, so this needs nobody's leave."""
         record = self.locator.located(held, held)
-        record = record.with_statements(Statements(as_stored(record.statements))).with_stable_blanks()
+        record = record.with_statements(as_stored(record.statements)).with_stable_blanks()
         if changed := (record.fingerprint, record.notes) != (held.fingerprint, held.notes):
             self.draft.refresh(self.layers.of(held).graph, held, record)
         return changed

@@ -1,4 +1,4 @@
-"""Frozen copies of the graph, for query workers and long reads. They share its files, so they are cheap."""
+"""Frozen copies of the graph, for query workers and long reads. Embedded, they share its files."""
 
 import itertools
 import shutil
@@ -60,7 +60,11 @@ class Checkpoints:
     def _make(self) -> Path:
         self._folder.mkdir(exist_ok=True)
         path = self._folder / str(next(self._numbers))
-        self._engine.checkpoint(path)
+        try:
+            self._engine.checkpoint(path)
+        except BaseException:
+            shutil.rmtree(path, ignore_errors=True)
+            raise
         return path
 
     def _drop_if_unused(self, path: Path | None) -> None:

@@ -38,13 +38,17 @@ def difference(engine: Engine, commit: Commit) -> tuple[set[Quad], set[Quad]]:
     added = {quad for graph, record in commit.arriving for quad in _quads(graph, record)}
     removed = {quad for graph, record in commit.leaving for quad in _quads(graph, record)}
     removed -= still_claimed(engine, commit.leaving)
-    for iri in {iri for _, iri in commit.tombstones} | {r.iri for _, r in commit.arriving if r.has_history}:
+    revived = {iri for _, iri in commit.tombstones} | {r.iri for _, r in commit.arriving if r.has_history}
+    for iri in View(engine, ()).expecting(revived):
         removed.update(Quad(*said, graph) for graph, said in engine.anywhere(iri, ledger.DELETED, None))
     added |= {Quad(iri, ledger.DELETED, now(), ledger.beside(graph)) for graph, iri in commit.tombstones}
     for iri in commit.forgotten:
         removed.update(Quad(*said, graph) for graph, said in engine.anywhere(iri, ledger.EVENT, None))
     added |= set(map(ledger.event_quad, commit.events))
-    return removed - added, added - removed
+    both = removed & added
+    removed -= both
+    added -= both
+    return removed, added
 
 
 def still_claimed(engine: Engine, leaving: Sequence[Placed]) -> set[Quad]:

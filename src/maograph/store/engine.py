@@ -1,160 +1,53 @@
-"""Oxigraph on disk. Its iterators abort the process if they change thread, so only lists leave here."""
+"""What the graph asks of whatever keeps its statements: Oxigraph in this process, or an external store."""
 
-import gc
-import gzip
-import shutil
-import time
-from collections.abc import Collection, Iterable
-from itertools import islice
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
-from pyoxigraph import Literal, NamedNode, Quad, QuerySolutions, RdfFormat, Store, Variable, parse
+from pyoxigraph import NamedNode, Quad
 
-from maograph.model.errors import StoreUnavailable
 from maograph.model.statements import Statement
-from maograph.model.vocabulary import XSD, Node, Term
-
-_PART = NamedNode("urn:maograph:part")
-_QUADS_AT_ONCE = 200_000
+from maograph.model.vocabulary import Node, Term
 
 
-class Engine:
-    def __init__(self, path: Path, *, read_only: bool = False) -> None:
-        try:
-            self._open: Store | None = Store.read_only(str(path)) if read_only else Store(path)
-        except (OSError, RuntimeError) as error:
-            raise StoreUnavailable(f"Cannot open the graph in {path}: {error}") from None
-
-    def close(self) -> None:
-        # Oxigraph has no close(): its lock goes when the last reference does.
-        self._open = None
-        gc.collect()
-
-    @property
-    def _store(self) -> Store:
-        if self._open is None:
-            raise StoreUnavailable("The store has been closed.")
-        return self._open
-
+class Engine(ABC):
+    @abstractmethod
     def match(
         self, subject: Node | None, predicate: NamedNode | None, value: Term | None, graph: NamedNode
-    ) -> list[Statement]:
-        quads = self._store.quads_for_pattern(subject, predicate, value, graph)
-        return [Statement(quad.subject, quad.predicate, quad.object) for quad in quads]  # type: ignore[arg-type]
+    ) -> list[Statement]: ...
 
+    @abstractmethod
     def anywhere(
         self, subject: Node | None, predicate: NamedNode | None, value: Term | None
     ) -> list[tuple[NamedNode, Statement]]:
         """In every graph, ledgers and private ones too."""
-        quads = self._store.quads_for_pattern(subject, predicate, value, None)
-        return [(q.graph_name, Statement(q.subject, q.predicate, q.object)) for q in quads]  # type: ignore[arg-type, misc]
 
-    def graphs(self) -> list[NamedNode]:
-        return [graph for graph in self._store.named_graphs() if isinstance(graph, NamedNode)]
+    @abstractmethod
+    def graphs(self) -> list[NamedNode]: ...
 
-    def subjects(self, predicate: NamedNode, value: Term, graph: NamedNode, most: int) -> list[Node]:
-        quads = self._store.quads_for_pattern(None, predicate, value, graph)
-        return [quad.subject for quad, _ in zip(quads, range(most), strict=False)]  # type: ignore[misc]
+    @abstractmethod
+    def subjects(self, predicate: NamedNode, value: Term, graph: NamedNode, most: int) -> list[Node]: ...
 
-    def select(self, query: str, graphs: Iterable[NamedNode], **bound: Term) -> list[tuple[Term | None, ...]]:
-        """For the product's own queries only. A user's query goes to a worker."""
-        solutions = self._store.query(
-            query,
-            default_graph=list(graphs),
-            named_graphs=[],
-            substitutions={Variable(name): value for name, value in bound.items()},
-        )
-        assert isinstance(solutions, QuerySolutions)
-        return [tuple(solution) for solution in solutions]
+    @abstractmethod
+    def named_subjects(self, graphs: Sequence[NamedNode]) -> list[NamedNode]: ...
 
+    @abstractmethod
+    def select(self, query: str, graphs: Iterable[NamedNode]) -> list[tuple[Term | None, ...]]:
+        """For the product's own counts only. A user's query goes another way."""
+
+    def expect(self, iris: Iterable[NamedNode], *, links: bool = False) -> None:  # noqa: B027
+        """A hint that these are about to be read; or with `links`, what points at them."""
+
+    @abstractmethod
     def commit(self, removed: Collection[Quad], added: Collection[Quad]) -> None:
-        """All or nothing. It reaches the operating system at once, and the disk on `flush`."""
-        try:
-            commit(self._store, removed, added)
-        except OSError as error:
-            raise StoreUnavailable(f"The store could not be written: {error}") from None
+        """All or nothing. It outlasts this process at once, and a power cut after `flush`."""
 
-    def flush(self) -> None:
-        try:
-            self._store.flush()
-        except OSError as error:
-            raise StoreUnavailable(f"The store could not be written to disk: {error}") from None
+    @abstractmethod
+    def flush(self) -> None: ...
 
+    @abstractmethod
     def checkpoint(self, target: Path) -> None:
-        try:
-            self._store.backup(target)
-        except OSError as error:
-            raise StoreUnavailable(f"Cannot make a checkpoint in {target.parent}: {error}") from None
+        """Makes an Oxigraph store there, with all that this one has now."""
 
-    def dump(self, target: Path) -> None:
-        """Every graph, as gzipped N-Quads."""
-        with gzip.open(target, "wb", compresslevel=3) as output:
-            self._store.dump(output, RdfFormat.N_QUADS)  # type: ignore[arg-type]
-
-    def load(self, dump: Path, into: NamedNode | None = None) -> None:
-        # Not Store.load, which would rename the blank nodes that the ledgers name.
-        with gzip.open(dump) if dump.suffix == ".gz" else dump.open("rb") as content:
-            quads: Iterable[Quad] = parse(content, RdfFormat.N_QUADS)  # type: ignore[arg-type]
-            _fill(
-                self._store, (Quad(q.subject, q.predicate, q.object, into) for q in quads) if into else quads
-            )
-
-    def copy_to(self, target: Path) -> None:
-        try:
-            _fill(Store(target), self._store)
-        except OSError as error:
-            raise StoreUnavailable(f"Cannot write a new copy of the graph in {target}: {error}") from None
-
-    def switch_to(self, path: Path) -> None:
-        self._open = Store(path)
-
-    @staticmethod
-    def remove_when_closed(path: Path) -> None:
-        """A reader may be in the middle of a look-up. The store's lock shows when the last is done."""
-        for _ in range(1200):
-            try:
-                Store(path)
-                break
-            except OSError:
-                time.sleep(0.05)
-        shutil.rmtree(path)
-
-
-def _fill(store: Store, quads: Iterable[Quad]) -> None:
-    """In parts, because the bulk loader keeps every other thread waiting."""
-    remaining = iter(quads)
-    while part := list(islice(remaining, _QUADS_AT_ONCE)):
-        store.bulk_extend(part)
-    store.flush()
-
-
-def commit(store: Store, removed: Collection[Quad], added: Collection[Quad]) -> None:
-    if not removed:
-        store.extend(added)
-        return
-    # One update is Oxigraph's only way to remove and add atomically. Blank nodes cannot be named in its
-    # text, so the terms are handed in through a function.
-    quads = [*removed, *added]
-    deletion = _operation("DELETE", range(len(removed)))
-    insertion = _operation("INSERT", range(len(removed), len(quads)))
-    store.update(
-        f"{deletion} ; {insertion}",
-        custom_functions={_PART: lambda row, column: quads[int(row.value)][int(column.value)]},
-    )
-
-
-def _operation(verb: str, rows: range) -> str:
-    parts = " ".join(f"BIND({_PART}(?row, {column}) AS ?{name})" for column, name in enumerate("spog"))
-    numbers = " ".join(map(str, rows))
-    return f"{verb} {{ GRAPH ?g {{ ?s ?p ?o }} }} WHERE {{ VALUES ?row {{ {numbers} }} {parts} }}"
-
-
-def as_stored(statements: Iterable[Statement]) -> list[Statement]:
-    """With each literal as it will be read back: the store respells numbers, booleans and dates."""
-    statements = list(statements)
-    typed = {o for _, _, o in statements if isinstance(o, Literal) and o.datatype != XSD.string}
-    literals = list(typed)
-    scratch = Store()
-    scratch.extend(Quad(NamedNode(f"urn:n:{n}"), _PART, literal) for n, literal in enumerate(literals))
-    stored = {literals[int(str(quad.subject)[7:-1])]: quad.object for quad in scratch}
-    return [Statement(s, p, stored.get(o, o)) for s, p, o in statements]  # type: ignore[arg-type]
+    @abstractmethod
+    def close(self) -> None: ...

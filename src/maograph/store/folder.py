@@ -7,6 +7,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,17 +18,28 @@ FORMAT_VERSION = 2
 _READ = (1, FORMAT_VERSION)
 
 
+@dataclass(frozen=True)
+class Tie:
+    """To an external store, by its URLs. That store knows the folder as `keeper`."""
+
+    keeper: str
+    query: str = ""
+    update: str = ""
+
+
 class Folder:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, derived: Path | None = None) -> None:
+        """A read-only front end shares the folder, and keeps what it derives in a place of its own."""
         self.path = path
         self.manifest = path / "maograph.json"
         self.accounts = path / "accounts.sqlite"
         self.sources = path / "sources"
         self.snapshots = path / "snapshots"
+        self.journal = path / "unfinished.json.gz"
         # The rest is derived, or of use only while the store is open.
-        self.index = path / "index"
-        self.engravings = path / "engravings"
-        self.checkpoints = path / "checkpoints"
+        self.index = (derived or path) / "index"
+        self.engravings = (derived or path) / "engravings"
+        self.checkpoints = (derived or path) / "checkpoints"
         self.last_changes = path / "last-changes"
         self.staging = path / "staging"
         self.lock = path / "owner.lock"
@@ -83,7 +95,25 @@ class Folder:
         return self.path / f"graph-{secrets.token_hex(4)}"
 
     def use_graph(self, graph: Path) -> None:
-        write_privately(self.manifest, json.dumps({"format": FORMAT_VERSION, "graph": graph.name}) + "\n")
+        self._note(graph=graph.name)
+
+    def _note(self, **facts: object) -> None:
+        write_privately(
+            self.manifest, json.dumps(self._manifest() | {"format": FORMAT_VERSION} | facts) + "\n"
+        )
+
+    @property
+    def tie(self) -> Tie | None:
+        return Tie(**noted) if (noted := self._manifest().get("store")) else None
+
+    def note_tie(self, tie: Tie) -> None:
+        self._note(store=asdict(tie))
+
+    def keeper(self) -> str:
+        """Noted before any store hears it, so that a first attempt which fails can be repeated."""
+        if "id" not in self._manifest():
+            self._note(id=secrets.token_hex(12))
+        return str(self._manifest()["id"])
 
     @contextmanager
     def stage(self) -> Iterator[Path]:

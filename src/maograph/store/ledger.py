@@ -7,6 +7,7 @@ the history or the settings.
 import json
 from dataclasses import asdict
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, parse
@@ -30,6 +31,7 @@ EVENT = NamedNode("urn:maograph:event")
 SHARED_BY = NamedNode("urn:maograph:sharedBy")
 
 
+@lru_cache(maxsize=1024)
 def beside(graph: NamedNode) -> NamedNode:
     return NamedNode(f"{graph.value}:ledger")
 
@@ -52,7 +54,7 @@ def claimed(claims: list[str]) -> list[Statement]:
 
 
 def import_note(imported: Imported) -> Literal:
-    return Literal(json.dumps(asdict(imported)))
+    return Literal(json.dumps(vars(imported)))
 
 
 def imported(note: str) -> Imported:

@@ -4,13 +4,14 @@ import json
 import shutil
 import threading
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from pyoxigraph import NamedNode
 
 from maograph.model.errors import StoreUnavailable
 from maograph.model.snapshots import Snapshot
-from maograph.store.engine import Engine
+from maograph.store.embedded import Embedded
 from maograph.store.folder import Folder, sync, sync_tree, write_privately
 
 STATEMENTS = "data/annotations.nq"
@@ -24,12 +25,16 @@ class Snapshots:
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
         self._building = threading.Lock()
-        self._known: dict[str, Snapshot] = {}
-        for path in folder.snapshots.glob(f"*/{_FACTS}"):
+        self.read_again()
+
+    def read_again(self) -> None:
+        known: dict[str, Snapshot] = {}
+        for path in self._folder.snapshots.glob(f"*/{_FACTS}"):
             try:
-                self._known[path.parent.name] = Snapshot(**json.loads(path.read_bytes()))
+                known[path.parent.name] = Snapshot(**json.loads(path.read_bytes()))
             except (OSError, ValueError, TypeError) as error:
                 raise StoreUnavailable(f"{path} is damaged: {error}") from None
+        self._known = known
 
     def every(self) -> list[Snapshot]:
         """Oldest first, with those withdrawn."""
@@ -66,12 +71,14 @@ class Snapshots:
         if not path.exists():
             with self._building, self._folder.stage() as stage:
                 if not path.exists():
-                    engine = Engine(stage / DERIVED)
+                    engine = Embedded(stage / DERIVED)
                     try:
                         engine.load(self.bag(snapshot) / STATEMENTS, into=NamedNode(snapshot.iri))
                     finally:
                         engine.close()
-                    (stage / DERIVED).rename(path)
+                    # Another front end may have been quicker.
+                    with suppress(OSError):
+                        (stage / DERIVED).rename(path)
         return path
 
     def holds(self, snapshot: Snapshot, iris: Iterable[NamedNode], base: str) -> bool:

@@ -4,14 +4,15 @@ import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 
-from pyoxigraph import BlankNode, Literal, NamedNode
+from pyoxigraph import Literal, NamedNode
 
 from maograph.model.history import Event
 from maograph.model.kinds import Kind, is_dependency, kind_among
 from maograph.model.layers import Layer
 from maograph.model.records import IN_LAYER, Imported, Record
-from maograph.model.statements import Statement, Statements, walk
+from maograph.model.statements import Statement, Statements, description
 from maograph.model.vocabulary import MG, RDF, Node, Term
 from maograph.store import ledger
 from maograph.store.engine import Engine
@@ -19,6 +20,7 @@ from maograph.store.engine import Engine
 _NOTE = ledger.NOTES.iri
 # With more graphs than this, one look-up in the whole store is quicker than one in each.
 _FEW = 3
+_AHEAD = 1000
 
 
 class View:
@@ -61,7 +63,7 @@ class View:
 
     def description(self, iri: Node) -> list[Statement]:
         """All that the graph says of a resource and its blank nodes, whichever records say it."""
-        return in_stable_order(walk(iri, self.match, lambda link: isinstance(link.object, BlankNode)))
+        return in_stable_order(description(iri, self.match))
 
     def named_subjects(self) -> list[NamedNode]:
         return _subjects(self._engine, self.dataset)
@@ -83,9 +85,20 @@ class View:
     def records(
         self, listed: Iterable[tuple[NamedNode, NamedNode]] | None = None
     ) -> Iterator[tuple[NamedNode, Record]]:
-        for graph, iri in self.listed() if listed is None else listed:
-            if record := self._record_in(graph, iri):
-                yield graph, record
+        remaining = iter(self.listed() if listed is None else listed)
+        while part := list(islice(remaining, _AHEAD)):
+            self.expect([iri for _, iri in part])
+            yield from ((graph, record) for graph, iri in part if (record := self._record_in(graph, iri)))
+
+    def expect(self, iris: Iterable[NamedNode], *, links: bool = False) -> None:
+        """Lets an external store be asked for many at once."""
+        self._engine.expect(iris, links=links)
+
+    def expecting(self, iris: Iterable[NamedNode], *, links: bool = False) -> Iterator[NamedNode]:
+        remaining = iter(iris)
+        while part := list(islice(remaining, _AHEAD)):
+            self.expect(part, links=links)
+            yield from part
 
     def record(self, iri: NamedNode) -> Record | None:
         return next((record for _, record in self.locate(iri)), None)
@@ -96,7 +109,7 @@ class View:
         if len(self.graphs) > _FEW:
             named = {ledger.records_of(graph) for graph, _ in self._engine.anywhere(iri, None, None)}
             graphs = sorted(named & self._seen, key=self.dataset.index)
-        found = self.records((graph, iri) for graph in graphs)
+        found = [(graph, record) for graph in graphs if (record := self._record_in(graph, iri))]
         return sorted(found, key=lambda placed: not placed[1].has_history)
 
     def _record_in(self, graph: NamedNode, iri: NamedNode) -> Record | None:
@@ -168,8 +181,7 @@ class View:
 
 
 def _subjects(engine: Engine, graphs: Sequence[NamedNode]) -> list[NamedNode]:
-    rows = engine.select("SELECT DISTINCT ?s { ?s ?p ?o FILTER isIRI(?s) }", graphs)
-    return sorted((iri for (iri,) in rows if isinstance(iri, NamedNode)), key=lambda iri: iri.value)
+    return sorted(engine.named_subjects(graphs), key=lambda iri: iri.value)
 
 
 def in_stable_order(statements: Iterable[Statement]) -> list[Statement]:

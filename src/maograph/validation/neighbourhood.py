@@ -1,6 +1,6 @@
 """Validates records with just their surroundings, so that the cost does not grow with the store."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
@@ -22,7 +22,8 @@ SCREEN_ABOVE = 50
 class Surroundings(Protocol):
     """The store as it would be with the change made."""
 
-    def classes(self, iri: NamedNode) -> Sequence[Term]: ...
+    @property
+    def classes(self) -> Callable[[NamedNode], Sequence[Term]]: ...
 
     def said_of(self, iri: NamedNode) -> Sequence[Statement]:
         """What all records together say of a resource."""
@@ -45,6 +46,8 @@ def judge(records: Sequence[Record], surroundings: Surroundings) -> Verdict:
     """A record must hold up alone, since it is served alone; and with what others say of the same things."""
     if len(records) > SCREEN_ABOVE:
         records = _suspects(records, surroundings)
+    if not records:
+        return Verdict()
     together = _together(records, surroundings)
     found = _findings(records, together, surroundings)
     for record in records:
@@ -57,7 +60,7 @@ def judge(records: Sequence[Record], surroundings: Surroundings) -> Verdict:
 
 
 def _together(records: Sequence[Record], surroundings: Surroundings) -> Statements:
-    together = Statements(statement for record in records for statement in record.statements)
+    together = Statements.joined(record.statements for record in records)
     own = {record.iri for record in records}
     for subject in together.subjects():
         # An object that these records merely mention is judged with its own record.
@@ -75,7 +78,7 @@ def _suspects(records: Sequence[Record], surroundings: Surroundings) -> list[Rec
     return [
         record
         for record in records
-        if any(subject in nodes or value in missing for subject, _, value in record.statements)
+        if (nodes and any(subject in nodes or value in missing for subject, _, value in record.statements))
         or _leans_on_others(record, together)
     ]
 

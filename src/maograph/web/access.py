@@ -69,6 +69,10 @@ def guard() -> None:
     action = ACTIONS.get(request.url_rule.rule, {}).get(request.method.replace("HEAD", "GET"))
     if action is None:
         raise Forbidden("No permission has been stated for this route.")
+    if request.endpoint != "static":
+        workspace().catch_up()
+    if workspace().graph.follows and request.method not in ("GET", "HEAD") and action != Action.READ:
+        raise Forbidden("This front end is read-only. Send changes to the server that writes to the store.")
     if REQUIRED_ROLE[action] == Role.ADMIN:
         require(workspace(), caller(), action)
     elif REQUIRED_ROLE[action] > Role.ANYONE:

@@ -27,6 +27,8 @@ class Guarded:
     # The IRIs after FROM and FROM NAMED. The engine ignores them once it is told which graphs to use.
     default_graphs: list[str]
     named_graphs: list[str]
+    # Each IRI and prefixed name in full, by its position among the tokens that are not space.
+    iris: dict[int, str]
 
     @property
     def text(self) -> str:
@@ -44,7 +46,7 @@ def guard(text: str, base: str, settings: Settings) -> Guarded:
     check_nesting(tokens, settings.max_nesting)
     rewriter = _Rewriter(tokens, base, settings.service_hosts)
     rewritten = rewriter.rewrite()
-    return Guarded(rewritten, rewriter.default_graphs, rewriter.named_graphs)
+    return Guarded(rewritten, rewriter.default_graphs, rewriter.named_graphs, rewriter.iris)
 
 
 class _Rewriter:
@@ -58,6 +60,7 @@ class _Rewriter:
         self._depth = 0
         self.default_graphs: list[str] = []
         self.named_graphs: list[str] = []
+        self.iris: dict[int, str] = {}
 
     def rewrite(self) -> list[Token]:
         rewritten, position = [], 0
@@ -104,6 +107,7 @@ class _Rewriter:
         elif before.is_keyword("NAMED") and earlier.is_keyword("FROM"):
             self.named_graphs.append(iri)
         stored = iri if earlier.is_keyword("PREFIX") and before.text.endswith(":") else stored_spelling(iri)
+        self.iris[position] = stored
         if (
             stored != iri
             or position == self._endpoint_at

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from maograph.model.errors import QueryStopped, Unreadable
+from maograph.model.errors import NotAcceptable, QueryStopped, Unreadable
 from maograph.settings import Settings
 from maograph.workers.pool import Trade
 
@@ -45,7 +45,8 @@ class Step:
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    checkpoint: str
+    # None is an empty store, on which a query is tried to see that it is standard SPARQL.
+    checkpoint: str | None
     dataset: Dataset
     base: str
     max_bytes: int
@@ -58,6 +59,12 @@ class Query(Job):
     text: str
     table_type: str | None
     graph_type: str | None
+
+    def media_type(self, *, is_graph: bool) -> str:
+        if (wanted := self.graph_type if is_graph else self.table_type) is None:
+            offered = "Turtle, JSON-LD, N-Triples or RDF/XML" if is_graph else "JSON, XML, CSV or TSV"
+            raise NotAcceptable(f"This form of query is answered in {offered}.")
+        return wanted
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,12 +11,11 @@ from maograph.model.errors import (
     EndpointFailed,
     Forbidden,
     MaoGraphError,
-    NotAcceptable,
     QueryStopped,
     Unreadable,
 )
 from maograph.model.vocabulary import PREFIXES
-from maograph.store.engine import commit
+from maograph.store.embedded import commit
 from maograph.store.sparql.jobs import ADDED, REMOVED, Answer, Dataset, Job, Query, Step, Update
 from maograph.workers.loop import work
 
@@ -49,10 +48,7 @@ def _evaluate(store: Store, text: str, dataset: Dataset, job: Job) -> Any:
 def _query(store: Store, job: Query) -> Answer:
     results = _evaluate(store, job.text, job.dataset, job)
     is_graph = isinstance(results, QueryTriples)
-    media_type = job.graph_type if is_graph else job.table_type
-    if media_type is None:
-        offered = "Turtle, JSON-LD, N-Triples or RDF/XML" if is_graph else "JSON, XML, CSV or TSV"
-        raise NotAcceptable(f"This form of query is answered in {offered}.")
+    media_type = job.media_type(is_graph=is_graph)
     output = _LimitedBuffer(job.max_bytes)
     results.serialize(output, (RdfFormat if is_graph else QueryResultsFormat).from_media_type(media_type))
     return Answer(media_type, output.getvalue())
@@ -121,8 +117,8 @@ def _explained(error: Exception, job: Job) -> MaoGraphError:
 
 
 @lru_cache(maxsize=1)
-def _opened(checkpoint: str) -> Store:
-    return Store.read_only(checkpoint)
+def _opened(checkpoint: str | None) -> Store:
+    return Store.read_only(checkpoint) if checkpoint else Store()
 
 
 def _do(job: Query | Update) -> Answer:

@@ -1,0 +1,156 @@
+"""Oxigraph on disk. Its iterators abort the process if they change thread, so only lists leave here."""
+
+import gc
+import gzip
+import shutil
+import time
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+
+from pyoxigraph import NamedNode, Quad, QuerySolutions, RdfFormat, Store, parse
+
+from maograph.model.errors import StoreUnavailable
+from maograph.model.statements import Statement
+from maograph.model.vocabulary import Node, Term
+from maograph.store.engine import Engine
+
+_IN_BULK = 20_000
+_PART = NamedNode("urn:maograph:part")
+_QUADS_AT_ONCE = 200_000
+
+
+class Embedded(Engine):
+    def __init__(self, path: Path, *, read_only: bool = False) -> None:
+        try:
+            self._open: Store | None = Store.read_only(str(path)) if read_only else Store(path)
+        except (OSError, RuntimeError) as error:
+            raise StoreUnavailable(f"Cannot open the graph in {path}: {error}") from None
+
+    def close(self) -> None:
+        # Oxigraph has no close(): its lock goes when the last reference does.
+        self._open = None
+        gc.collect()
+
+    @property
+    def _store(self) -> Store:
+        if self._open is None:
+            raise StoreUnavailable("The store has been closed.")
+        return self._open
+
+    def match(
+        self, subject: Node | None, predicate: NamedNode | None, value: Term | None, graph: NamedNode
+    ) -> list[Statement]:
+        quads = self._store.quads_for_pattern(subject, predicate, value, graph)
+        return [Statement(quad.subject, quad.predicate, quad.object) for quad in quads]  # type: ignore[arg-type]
+
+    def anywhere(
+        self, subject: Node | None, predicate: NamedNode | None, value: Term | None
+    ) -> list[tuple[NamedNode, Statement]]:
+        quads = self._store.quads_for_pattern(subject, predicate, value, None)
+        return [(q.graph_name, Statement(q.subject, q.predicate, q.object)) for q in quads]  # type: ignore[arg-type, misc]
+
+    def graphs(self) -> list[NamedNode]:
+        return [graph for graph in self._store.named_graphs() if isinstance(graph, NamedNode)]
+
+    def subjects(self, predicate: NamedNode, value: Term, graph: NamedNode, most: int) -> list[Node]:
+        quads = self._store.quads_for_pattern(None, predicate, value, graph)
+        return [quad.subject for quad, _ in zip(quads, range(most), strict=False)]  # type: ignore[misc]
+
+    def named_subjects(self, graphs: Sequence[NamedNode]) -> list[NamedNode]:
+        rows = self.select("SELECT DISTINCT ?s { ?s ?p ?o FILTER isIRI(?s) }", graphs)
+        return [iri for (iri,) in rows if isinstance(iri, NamedNode)]
+
+    def quads(self) -> Iterator[Quad]:
+        """For one thread alone."""
+        yield from self._store
+
+    def select(self, query: str, graphs: Iterable[NamedNode]) -> list[tuple[Term | None, ...]]:
+        solutions = self._store.query(query, default_graph=list(graphs), named_graphs=[])
+        assert isinstance(solutions, QuerySolutions)
+        return [tuple(solution) for solution in solutions]
+
+    def commit(self, removed: Collection[Quad], added: Collection[Quad]) -> None:
+        try:
+            commit(self._store, removed, added)
+        except OSError as error:
+            raise StoreUnavailable(f"The store could not be written: {error}") from None
+
+    def flush(self) -> None:
+        try:
+            self._store.flush()
+        except OSError as error:
+            raise StoreUnavailable(f"The store could not be written to disk: {error}") from None
+
+    def checkpoint(self, target: Path) -> None:
+        try:
+            self._store.backup(target)
+        except OSError as error:
+            raise StoreUnavailable(f"Cannot make a checkpoint in {target.parent}: {error}") from None
+
+    def dump(self, target: Path) -> None:
+        """Every graph, as gzipped N-Quads."""
+        with gzip.open(target, "wb", compresslevel=3) as output:
+            self._store.dump(output, RdfFormat.N_QUADS)  # type: ignore[arg-type]
+
+    def load(self, dump: Path, into: NamedNode | None = None) -> None:
+        # Not Store.load, which would rename the blank nodes that the ledgers name.
+        with gzip.open(dump) if dump.suffix == ".gz" else dump.open("rb") as content:
+            quads: Iterable[Quad] = parse(content, RdfFormat.N_QUADS)  # type: ignore[arg-type]
+            _fill(
+                self._store, (Quad(q.subject, q.predicate, q.object, into) for q in quads) if into else quads
+            )
+
+    def copy_to(self, target: Path) -> None:
+        build(target, self._store)
+
+    def switch_to(self, path: Path) -> None:
+        self._open = Store(path)
+
+    @staticmethod
+    def remove_when_closed(path: Path) -> None:
+        """A reader may be in the middle of a look-up. The store's lock shows when the last is done."""
+        for _ in range(1200):
+            try:
+                Store(path)
+                break
+            except OSError:
+                time.sleep(0.05)
+        shutil.rmtree(path)
+
+
+def build(target: Path, quads: Iterable[Quad]) -> None:
+    try:
+        _fill(Store(target), quads)
+    except OSError as error:
+        raise StoreUnavailable(f"Cannot write a copy of the graph in {target}: {error}") from None
+
+
+def _fill(store: Store, quads: Iterable[Quad]) -> None:
+    """In parts, because the bulk loader keeps every other thread waiting."""
+    remaining = iter(quads)
+    while part := list(islice(remaining, _QUADS_AT_ONCE)):
+        store.bulk_extend(part)
+    store.flush()
+
+
+def commit(store: Store, removed: Collection[Quad], added: Collection[Quad]) -> None:
+    if not removed:
+        # The bulk loader is four times as quick, and shows nothing until it takes in all its files at once.
+        (store.bulk_extend if len(added) >= _IN_BULK else store.extend)(added)
+        return
+    # One update is Oxigraph's only way to remove and add atomically. Blank nodes cannot be named in its
+    # text, so the terms are handed in through a function.
+    quads = [*removed, *added]
+    deletion = _operation("DELETE", range(len(removed)))
+    insertion = _operation("INSERT", range(len(removed), len(quads)))
+    store.update(
+        f"{deletion} ; {insertion}",
+        custom_functions={_PART: lambda row, column: quads[int(row.value)][int(column.value)]},
+    )
+
+
+def _operation(verb: str, rows: range) -> str:
+    parts = " ".join(f"BIND({_PART}(?row, {column}) AS ?{name})" for column, name in enumerate("spog"))
+    numbers = " ".join(map(str, rows))
+    return f"{verb} {{ GRAPH ?g {{ ?s ?p ?o }} }} WHERE {{ VALUES ?row {{ {numbers} }} {parts} }}"

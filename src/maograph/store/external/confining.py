@@ -1,0 +1,115 @@
+"""Rewrites a user's query so that an external store can answer it only from the graphs that they may read.
+
+Engines have extensions that reach anything, and lexers of their own. So the query has been parsed as standard
+SPARQL by now, and is written out anew here: IRIs in full, strings in one spelling, and no comments.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pyoxigraph import RdfFormat, parse
+
+from maograph.model.errors import Forbidden
+from maograph.store.external import layout
+from maograph.store.sparql.guard import Guarded
+from maograph.store.sparql.jobs import Dataset
+from maograph.store.sparql.tokens import Token, nesting_step
+
+NO_GRAPH = "urn:maograph:nothing"
+_FORMS = ("SELECT", "CONSTRUCT", "DESCRIBE", "ASK")
+# Under these, engines have predicates and graphs that run code or read past the dataset.
+_MAGIC = re.compile(
+    r"bif:|sql:|virtrdf:|java:|https?://(www\.)?(openlinksw\.com|ontotext\.com|bigdata\.com|aws\.amazon\.com|jena\.(apache\.org|hpl\.hp\.com)|(rdf4j|openrdf)\.org)/",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Confined:
+    """For DESCRIBE, `text` selects what is to be described."""
+
+    form: str
+    text: str
+
+
+def confined(guarded: Guarded, dataset: Dataset) -> Confined:
+    words = list(_spelled_out(guarded))
+    start = next(n for n, word in enumerate(words) if word.is_keyword(*_FORMS))
+    form, words = words[start].text.upper(), _without_from(words[start:])
+    if form == "DESCRIBE":
+        words = _as_select(words)
+    return Confined(form, "".join(_within(words, dataset.named_graphs)))
+
+
+def _spelled_out(guarded: Guarded) -> Iterator[Token]:
+    """Only spaces between tokens are kept, each at the end of the one before."""
+    position = 0
+    for n, token in enumerate(guarded.tokens):
+        if token.kind == "space":
+            continue
+        text, kind = token.text, token.kind
+        if position in guarded.iris:
+            text, kind = f"<{guarded.iris[position]}>", "iri"
+            if _MAGIC.match(text[1:]):
+                raise Forbidden(f"Line {token.line}: {text} belongs to an engine's own extensions.")
+        elif kind == "string":
+            ((_, _, literal, _),) = parse(f"<urn:s> <urn:p> {text} .", RdfFormat.TURTLE)
+            text = layout.string(literal.value)
+        is_spaced = guarded.tokens[n + 1 : n + 2] and guarded.tokens[n + 1].kind == "space"
+        yield from (Token(kind, text, token.line), *[Token("space", " ", token.line)] * bool(is_spaced))
+        position += 1
+
+
+def _without_from(words: list[Token]) -> list[Token]:
+    kept, is_skipping = [], False
+    for word in words:
+        is_skipping |= word.is_keyword("FROM")
+        if not is_skipping:
+            kept.append(word)
+        is_skipping &= word.kind != "iri"
+    return kept
+
+
+def _as_select(words: list[Token]) -> list[Token]:
+    end = next(
+        (
+            n
+            for n, word in enumerate(words)
+            if n and word.kind not in ("iri", "variable", "space") and word.text != "*"
+        ),
+        len(words),
+    )
+    named = [
+        word._replace(kind="other", text=f"({word.text} AS ?described{n})") if word.kind == "iri" else word
+        for n, word in enumerate(words[1:end])
+    ]
+    has_pattern = words[end:] and (words[end].text == "{" or words[end].is_keyword("WHERE"))
+    return [
+        Token("word", "SELECT ", 0),
+        *named,
+        *[Token("other", " {} ", 0)] * (not has_pattern),
+        *words[end:],
+    ]
+
+
+def _within(words: list[Token], readable: list[str]) -> Iterator[str]:
+    """Each GRAPH is held to the readable ones, besides what the protocol's dataset says."""
+    among = ", ".join(f"<{graph}>" for graph in readable or [NO_GRAPH])
+    significant = [word for word in words if word.kind != "space"]
+    endings: dict[int, str] = {}
+    depth = position = 0
+    for word in words:
+        if word.kind == "space":
+            yield " "
+            continue
+        before, following = significant[position - 1], significant[position + 1 : position + 2]
+        position += 1
+        if word.is_keyword("GRAPH") and following[0].kind == "variable":
+            endings[depth] = f" FILTER ({following[0].text} IN ({among})) }}"
+            yield "{ "
+        is_hidden = before.is_keyword("GRAPH") and word.kind == "iri" and word.text[1:-1] not in readable
+        yield f"<{NO_GRAPH}>" if is_hidden else word.text
+        depth += nesting_step(word)
+        if word.text == "}" and depth in endings:
+            yield endings.pop(depth)
