@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 from contextlib import ExitStack
@@ -23,6 +24,13 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 logging.getLogger("werkzeug").setLevel(logging.ERROR)
+
+
+def pytest_collection_finish():
+    # Closing a store collects garbage, and would search all the loaded modules and tests each time.
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
 
 
 @pytest.fixture(autouse=True)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         QueryStopped,
         Stale,
         StillReferredTo,
+        StoreUnavailable,
         Unreadable,
     )
     from maograph.model.findings import Finding
@@ -69,6 +70,7 @@ __all__ = [
     "Source",
     "Stale",
     "StillReferredTo",
+    "StoreUnavailable",
     "Token",
     "Type",
     "Unreadable",

@@ -9,7 +9,7 @@ from lxml import etree
 
 from maograph.evidence import xml
 from tests.support import servers
-from tests.support.outside import sample
+from tests.support.outside import affordable, sample
 from tests.support.scores import definition, document, measure, mei, movement, note, saved
 from tests.support.servers import SCORE, eventually
 
@@ -121,8 +121,8 @@ def test_a_bar_of_every_real_score_can_be_engraved(graph):
         for path in sample(folder).rglob("*")
         if path.suffix in (".mei", ".xml", ".mxl")
     ]
-    sources = [source for path in sorted(paths) if (source := graph.add_source(path)).bars]
-    assert len(sources) > 30
+    sources = [source for path in affordable(paths) if (source := graph.add_source(path)).bars]
+    assert len(sources) > 15
     for source in sources:
         assert 'class="staff' in graph.excerpt(f"{source.id}#ema={source.bars // 2 + 1}/all/@all"), (
             source.name

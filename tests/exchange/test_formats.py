@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from maograph import MaoGraph, MaoGraphError
 from tests.support.annotations import SONG, TAKE, adds_nothing, exported, said, with_song
-from tests.support.outside import sample
+from tests.support.outside import IS_THOROUGH, affordable, sample
 from tests.support.scores import saved
 
 IMAGE = "https://lib.example/iiif/p1"
@@ -43,7 +43,7 @@ ROUND_TRIPS = {
 
 @pytest.mark.parametrize("format", ROUND_TRIPS)
 # Each example makes two stores, so shrinking one would take minutes.
-@settings(max_examples=6, phases=[Phase.generate])
+@settings(max_examples=20 if IS_THOROUGH else 3, phases=[Phase.generate])
 @given(st.data())
 def test_an_export_says_the_same_in_another_store_and_adds_nothing_to_its_own(format, data):
     places, source, has_author = ROUND_TRIPS[format]
@@ -144,7 +144,7 @@ def test_every_real_file_imports_or_is_refused_for_its_own_reason(graph, folder)
     pattern, scores = FOLDERS[folder]
     for score in (path for each in scores for path in sample("").glob(each)):
         graph.add_source(score)
-    paths = sorted(sample(folder).glob(pattern))
+    paths = affordable(sample(folder).glob(pattern))
     assert paths
     for path in paths:
         is_audio = folder == "jams" or "ann_audio" in str(path)

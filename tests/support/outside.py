@@ -9,6 +9,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = Path(os.environ.get("MAOGRAPH_TEST_SAMPLES") or ROOT.parent / "shared" / "data")
+IS_THOROUGH = bool(os.environ.get("MAOGRAPH_TEST_THOROUGH"))
 
 
 def missing(reason):
@@ -22,6 +23,12 @@ def sample(relative):
     if not path.exists():
         missing(f"needs the third-party sample data {relative} (see docs/architecture.md)")
     return path
+
+
+def affordable(paths):
+    """The largest files take most of the time, so a third are left to a thorough run."""
+    by_size = sorted(paths, key=lambda path: path.stat().st_size)
+    return sorted(by_size if IS_THOROUGH else by_size[: len(by_size) - len(by_size) // 3])
 
 
 def tool(name):

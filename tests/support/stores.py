@@ -2,8 +2,12 @@
 
 import socket
 import subprocess
+import threading
 import time
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from http.client import HTTPConnection
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import unquote_plus, urlsplit
 
 import requests
 
@@ -32,7 +36,7 @@ ResultSetMaxRows = {most_rows}
 """
 ENGINES = ["oxigraph", "virtuoso"]
 # Far below the stock 10,000, so that ordinary tests meet it.
-MOST_ROWS = 1500
+MOST_ROWS = 500
 
 
 def free_port():
@@ -104,3 +108,38 @@ def running(engine, folder):
         yield store
     finally:
         store.kill()
+
+
+@contextmanager
+def relayed(store):
+    """Stands before a store. `relay.fate(body)` may give "refused", "lost" or "unanswered" for a request."""
+    there = urlsplit(store.query_url).netloc
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            body = self.rfile.read(int(self.headers["Content-Length"]))
+            if (fate := relay.fate(unquote_plus(body.decode()))) == "refused":
+                return self.send_error(503)
+            if fate == "lost":
+                return
+            with closing(HTTPConnection(there)) as onward:
+                onward.request("POST", self.path, body, dict(self.headers))
+                content = (answer := onward.getresponse()).read()
+            if fate != "unanswered":
+                self.send_response(answer.status)
+                for name, value in answer.getheaders():
+                    if name.lower() not in ("connection", "transfer-encoding"):
+                        self.send_header(name, value)
+                self.end_headers()
+                self.wfile.write(content)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as relay:
+        relay.fate, relay.url = lambda _: None, store.url.replace(there, f"127.0.0.1:{relay.server_port}")
+        threading.Thread(target=relay.serve_forever, kwargs={"poll_interval": 0.01}).start()
+        try:
+            yield relay
+        finally:
+            relay.shutdown()

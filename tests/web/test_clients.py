@@ -1,5 +1,8 @@
 """Other people's clients against a real server process."""
 
+import json
+import re
+import shlex
 import subprocess
 from contextlib import suppress
 
@@ -12,7 +15,7 @@ from rdflib.namespace import RDF
 
 from tests.support import servers
 from tests.support.data import load_study
-from tests.support.outside import tool
+from tests.support.outside import ROOT, fetched, tool
 
 OA, FRBR, MAO = (
     rdflib.Namespace(iri)
@@ -115,3 +118,16 @@ def test_another_oxigraph_federates_with_us_and_we_with_it(site, oxigraph):
     ]
     embedded = pyoxigraph.Store().query(f"SELECT ?source {{ SERVICE <{site.url}sparql> {{ {absence} }} }}")
     assert [row["source"].value for row in embedded] == [f"{site.url}sources/song.mei"]
+
+
+def test_comunica_joins_what_two_servers_hold(site, serve):
+    other = serve()
+    other.note(f"{site.url}materials/return", "Heard elsewhere.")
+    other.note(f"{site.url}materials/return", "Unheard.", layer=other.layer())
+    (command,) = re.findall(r"^comunica-sparql (.*?}')$", (ROOT / "docs/sparql.md").read_text(), re.M | re.S)
+    command = command.replace("https://bonn.example/", site.url).replace("https://wien.example/", other.url)
+    comunica = [tool("node"), fetched("node_modules/@comunica/query-sparql/bin/query.js")]
+    answer = subprocess.check_output([*comunica, *shlex.split(command)], timeout=120)
+    label = site.get("/materials/return").json()["label"]
+    assert {"label": f'"{label}"', "text": '"Heard elsewhere."'} in json.loads(answer)
+    assert b"Unheard" not in answer

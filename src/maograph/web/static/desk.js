@@ -35,6 +35,8 @@ async function turn(change) {
   const pages = () => [...document.querySelectorAll(".paper")].map(paper => [paper, paper.querySelector("svg")?.ariaLabel, paper.scrollTop]);
   const before = pages();
   if (document.querySelector(".switches details[open]")) fresh.querySelector(".switches details")?.setAttribute("open", "");
+  const chosen = document.querySelector("#opener select")?.value;
+  for (const option of fresh.querySelectorAll("#opener option")) option.defaultSelected = option.value === chosen;
   for (const part of fresh.querySelectorAll("[data-state]")) document.getElementById(part.id)?.replaceWith(part);
   pages().forEach(([paper, name], n) => name === before[n][1] && (paper.scrollTop = before[n][2]));
   url.searchParams.delete("width");
