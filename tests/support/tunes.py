@@ -21,7 +21,10 @@ def shifted(bars, semitones, staves=(0, 1)):
 
 
 def written(bars, lines=None, marks=None, staves=("", "")):
-    """`lines` and `marks` are attributes and children of measures, by position. A bar of None has no notes."""
+    """`lines` and `marks` are attributes and children of measures, by position. A bar of None has no notes.
+
+    A number in place of a bar is a rest of so many bars.
+    """
 
     def layer(pitches):
         notes = ((NAMES[p % 12], p // 12 - 1) for p in pitches)
@@ -30,9 +33,14 @@ def written(bars, lines=None, marks=None, staves=("", "")):
             for name, octave in notes
         )
 
+    def layers(bar):
+        if isinstance(bar, int):
+            return [f'<multiRest num="{bar}"/>'] * 2
+        return map(layer, bar) if bar else ["<mSpace/>"] * 2
+
     measures = (
         measure(
-            *(map(layer, bar) if bar else ["<mSpace/>"] * 2),
+            *layers(bar),
             n=n,
             own=f"m{n}",
             more=(lines or {}).get(n, ""),
@@ -45,3 +53,11 @@ def written(bars, lines=None, marks=None, staves=("", "")):
         for n, more in enumerate(staves, 1)
     )
     return document(movement("".join(measures), COMMON.format("".join(defined))))
+
+
+def in_movements(mei, *firsts):
+    """With a new movement at each of these positions."""
+    for n in firsts:
+        opening = f'<measure n="{n}" '
+        mei = mei.replace(opening, f"</section></score></mdiv><mdiv><score><section>{opening}")
+    return mei

@@ -96,6 +96,41 @@ def test_verdicts_that_are_refused(site, pair):
     assert review(site, iri, "accept").status_code == 409
 
 
+def test_accepting_can_be_undone_until_something_rests_on_it(site, pair):
+    site.create("/align", pair | {"public": False})
+    before = proposed(site)
+    iri, adjusted = before[3, 14], [f"{site.url}sources/full.mei#ema=3-10/all/@all"]
+    assert review(site, iri, "reopen").status_code == 409
+    assert review(site, iri, "accept", references=adjusted).ok
+    assert "first made: maograph align" in site.get(iri, headers={"Accept": "text/html"}).text
+    assert review(site, iri, "reopen", "ben").status_code == 403
+    assert review(site, iri, "reopen").ok
+    assert proposed(site) == before and offered(site, "1-30", None) == []
+    assert review(site, iri, "accept").ok
+    site.note(iri, user="ben")
+    assert review(site, iri, "reopen").status_code == 422
+    assert site.is_valid()
+
+
+def test_bars_that_a_passage_or_a_selection_leaves_out_are_not_parallel(site, pair):
+    def runs(bars):
+        found = site.get("/parallels", params={"source": "full", "bars": bars}, user="anna").json()["items"]
+        return [[run["positions"] for run in one["runs"]] for one in found]
+
+    site.create("/align", pair)
+    assert runs("4,8-9") == [[[2, 2], [6, 7]]]
+    adjusted = [
+        f"{site.url}sources/{name}.mei#ema={bars}/all/@all"
+        for name, bars in (("full", "3-4,9-10"), ("short", "1-4"))
+    ]
+    assert review(site, proposed(site)[3, 14], "accept", references=adjusted).ok
+    assert (runs("6"), runs("9-10")) == ([], [[[3, 4]]])
+    page = site.get("/align", params=pair, headers={"Accept": "text/html"}).text
+    assert "open=3-4.1-2" in page and "open=9-10.3-4" in page and "open=3-10" not in page
+    # What is drawn last takes the click.
+    assert page.rindex('class="ribbon ') < page.index('class="cut')
+
+
 def test_a_new_release_of_a_score_replaces_the_open_proposals(site, pair):
     site.create("/align", pair)
     upload(site, "short", TUNE[:20], f"&iri={site.url}sources/short.mei")

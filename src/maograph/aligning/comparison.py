@@ -10,6 +10,8 @@ from maograph.aligning.runs import BAR, Run
 
 # A pair earns from this share of the typical likeness upward.
 _BREAK_EVEN = 0.6
+# Where the typical is as faint as an inner voice in its texture, a few lucky bars must not pay for a cut.
+_FAINT, _MOST_IF_FAINT = 0.5, 1.25 * BAR
 _NOTE_FOR_NOTE = 400
 # Enough to tell the verses of a song apart, or a phrase from its echo, and no more.
 _SAME_WORDS, _SAME_DYNAMICS, _BOTH_SILENT = 150, 30, 10
@@ -57,6 +59,7 @@ class Comparison:
     def points(self, typical: float) -> Table:
         """A song is less like an orchestra than a piano score is, so all is measured against the typical."""
         earned = (self.likeness / np.float32(typical) - _BREAK_EVEN) * (BAR / (1 - _BREAK_EVEN))
-        found = np.where(self.pair.compared, earned.clip(-BAR), 0).round().astype(np.int32)
+        most = _MOST_IF_FAINT if typical < _FAINT else None
+        found = np.where(self.pair.compared, earned.clip(-BAR, most), 0).round().astype(np.int32)
         found[self._identical] += _NOTE_FOR_NOTE
         return np.asarray(found + self.pair.details)

@@ -1,77 +1,93 @@
 """Turns the matching of two scores into a proposal: passages, cuts, doubts and differences."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache, partial
 
 import numpy as np
 
-from maograph.aligning import repeats, rivals, runs
+from maograph.aligning import cuts, parts, repeats, rivals, runs
 from maograph.aligning.comparison import Comparison, Pair
-from maograph.aligning.likeness import Profile, Table
+from maograph.aligning.counting import Counted, pieces
+from maograph.aligning.likeness import Profile
 from maograph.aligning.matching import matched
 from maograph.aligning.runs import Run
-from maograph.model.proposals import Alternative, Correspondence, Cut, Proposal, Side, Stretch, differences
+from maograph.model.mark_differences import differences
+from maograph.model.proposals import Alternative, Correspondence, Proposal
 from maograph.model.sounding import SoundingBar
 
 # So many bars without notes are a rest in the music, rather than a gap in its encoding.
 _A_REST = 2
+# Below this share of the typical likeness, two bars are not the same music.
+_UNLIKE = 0.5
 
 
-def propose(a: Sequence[SoundingBar], b: Sequence[SoundingBar]) -> Proposal:
-    pair = Pair(Profile(a), Profile(b))
+def propose(one: Sequence[SoundingBar], other: Sequence[SoundingBar]) -> Proposal:
+    a, b = Counted(one), Counted(other)
+    pair = Pair(Profile(parts.facing(a.bars, b.bars)), Profile(parts.facing(b.bars, a.bars)))
     if (matching := matched(pair)) is None:
         return Proposal()
     main, in_key = matching.main, cache(partial(Comparison, pair))
+
+    def key(run: Run) -> Comparison:
+        return main if run.transposition == main.transposition else in_key(run.transposition)
+
     found = [part for run in repeats.with_repeats(matching) for part in _encoded(run, pair)]
-    doubts = rivals.rivals(found, matching.points, pair.compared)
-    doubts = [doubt for doubt in doubts if doubt[0].transposition == main.transposition]
-    confidences = {
-        run: _confidence(
-            run, main if run.transposition == main.transposition else in_key(run.transposition), doubts
+    doubts = [
+        (own.part(*piece), rival.part(*piece))
+        for own, rival in rivals.rivals(found, matching.points, pair.compared)
+        if own.transposition == main.transposition
+        for piece in pieces(own, a, b)
+    ]
+    passages = tuple(
+        Correspondence(
+            a=a.stretch(run.in_a),
+            b=b.stretch(run.in_b),
+            confidence=_confidence(run, key(run), doubts),
+            transposition=run.transposition,
+            repeat=run.is_repeat,
+            unlike=tuple(a.stretch(part.in_a) for part in _unlike(run, key(run))),
         )
-        for run in found
-    }
+        for run in (whole.part(*piece) for whole in found for piece in pieces(whole, a, b))
+        if run.of(pair.compared).any()
+    )
+    confidences = {run: _confidence(run, key(run), doubts) for run in found}
     swapped = {run.swapped(): confidence for run, confidence in confidences.items()}
+    absent = (*cuts.cuts("b", a, b, confidences), *cuts.cuts("a", b, a, swapped))
     return Proposal(
         transposition=main.transposition,
-        passages=tuple(
-            Correspondence(
-                a=_stretch(run.in_a),
-                b=_stretch(run.in_b),
-                confidence=confidence,
-                transposition=run.transposition,
-                repeat=run.is_repeat,
-            )
-            for run, confidence in confidences.items()
-        ),
-        absent=(*_cuts("b", pair.a, pair.b, confidences), *_cuts("a", pair.b, pair.a, swapped)),
+        passages=passages,
+        absent=absent,
         alternatives=tuple(
             Alternative(
-                a=_stretch(other.in_a),
-                b=_stretch(other.in_b),
-                proposed_a=_stretch(own.in_a),
-                proposed_b=_stretch(own.in_b),
+                a=a.stretch(rival.in_a),
+                b=b.stretch(rival.in_b),
+                proposed_a=a.stretch(own.in_a),
+                proposed_b=b.stretch(own.in_b),
             )
-            for own, other in doubts
+            for own, rival in doubts
         ),
-        differences=tuple(
-            one for run in found for one in differences(a, b, _stretch(run.in_a), _stretch(run.in_b))
-        ),
+        differences=tuple(mark for own in passages for mark in differences(one, other, own.a, own.b, absent)),
     )
-
-
-def _stretch(bars: slice) -> Stretch:
-    return bars.start + 1, bars.stop
 
 
 def _encoded(run: Run, pair: Pair) -> list[Run]:
     """Empty bars are paired by counting, but only as a rest, or between more music than there is of them."""
     compared = run.of(pair.compared)
+    silent = ~(pair.a.sounds[run.in_a] | pair.b.sounds[run.in_b])
+    opens, closes = run.a == run.b == 0, (run.in_a.stop, run.in_b.stop) == pair.compared.shape
     kept = compared.copy()
     for start, stop in runs.stretches(~compared):
         is_within = start > 0 and stop < run.length
-        kept[start:stop] = stop - start <= max(_A_REST, compared.sum() if is_within else 0)
+        # Beside a cut, a rest could face any of the bars that are left over.
+        is_placed = is_within or silent[start:stop].all() or (closes if start else opens)
+        kept[start:stop] = is_placed and stop - start <= max(_A_REST, compared.sum() if is_within else 0)
     return [run.part(start, stop) for start, stop in runs.stretches(kept) if compared[start:stop].any()]
+
+
+def _unlike(run: Run, key: Comparison) -> list[Run]:
+    """A few foreign bars cost less than the two cuts that would leave them out."""
+    is_unlike = run.of(key.likeness) < _UNLIKE * np.median(key.likenesses([run]))
+    return [run.part(*stretch) for stretch in runs.stretches(is_unlike & run.of(key.pair.compared))]
 
 
 def _confidence(run: Run, key: Comparison, doubts: list[tuple[Run, Run]]) -> float:
@@ -86,30 +102,3 @@ def _confidence(run: Run, key: Comparison, doubts: list[tuple[Run, Run]]) -> flo
         1 - max(within, default=0) / run.length / 2,
     )
     return max(round(float(likenesses.mean() * np.prod(shares)), 2), 0.01)
-
-
-def _cuts(lacking: Side, having: Profile, other: Profile, found: dict[Run, float]) -> Iterator[Cut]:
-    """`having` is the first score of each run."""
-    covered = np.zeros(len(having), dtype=bool)
-    for run in found:
-        covered[run.in_a] = True
-    for start, stop in runs.stretches(~covered):
-        before = next((run for run in found if run.in_a.stop == start), None)
-        after = next((run for run in found if run.a == stop), None)
-        # Bars that face empty ones may well be in the other version, only not in its file.
-        first = start + (_empty(other.sounds[before.in_b.stop :]) if before else 0)
-        last = stop - (_empty(other.sounds[: after.b][::-1]) if after else 0)
-        sounding = np.flatnonzero(having.sounds[first : max(first, last)]) + first
-        if len(sounding):
-            yield Cut(
-                lacking=lacking,
-                bars=(int(sounding[0]) + 1, int(sounding[-1]) + 1),
-                absent="after" if before else "before",
-                at=before.in_b.stop if before else after.b + 1 if after else 1,
-                confidence=min(found[run] for run in (before, after) if run),
-            )
-
-
-def _empty(sounds: Table) -> int:
-    """How many bars at the start have no notes."""
-    return int(np.argmax(np.append(sounds, True)))

@@ -10,6 +10,9 @@ from maograph.aligning.likeness import Profile, Table
 from maograph.aligning.matching import NEARLY, Matching, strongest_among
 from maograph.aligning.runs import Run
 
+# A da capo may stop at a Fine or a coda sign that the file does not have, so this many bars of it will do.
+_A_REPRISE = 4
+
 
 def with_repeats(matching: Matching) -> list[Run]:
     main, pair = matching.main, matching.main.pair
@@ -25,21 +28,33 @@ def _written_out(long: Profile, short: Profile, found: list[Run], points: Table,
     partners = np.full(len(long), -1)
     for run in found:
         partners[run.in_a] = range(run.b, run.in_b.stop)
-    # Bars that have repeat signs of their own are not a repeat written out.
-    free = (partners < 0) & np.array([not bar.repeat for bar in long.bars])
-    sections, written = np.array([bar.repeat for bar in short.bars]), []
-    for section in (sections == start for start in sorted(set(sections.tolist()) - {0})):
-        nearby, played = np.zeros_like(free), (partners >= 0) & section[partners]
+    written, signs = [], [(after, repeat) for after, bar in enumerate(short.bars) for repeat in bar.repeats]
+    plain, jumps = ([sign for sign in signs if sign[1].is_jump == kind] for kind in (False, True))
+    # Bars that have such a sign of their own are not a repeat written out.
+    signed = np.zeros((2, len(long)), dtype=bool)
+    for own in (repeat for bar in long.bars for repeat in bar.repeats):
+        signed[int(own.is_jump), own.first - 1 : own.last] = True
+    # A da capo may have its repeats written out too.
+    for after, repeat in (*plain, *jumps, *(plain if jumps else ())):
+        section = np.zeros(len(short), dtype=bool)
+        section[repeat.first - 1 : repeat.last] = True
+        free = (partners < 0) & ~signed[int(repeat.is_jump)]
+        played = (partners == after) | ((partners >= 0) & section[partners] & (not repeat.is_jump))
+        nearby, half = np.zeros_like(free), section.sum() / 2
         for start, stop in runs.stretches(free):
             nearby[start:stop] = played[max(start - 1, 0) : stop + 1].any()
-        while again := _played_again(points, alike, nearby & free, played, section):
+        needed = min(half, _A_REPRISE) if repeat.is_jump else half
+        while again := _played_again(points, alike, nearby & free, played, section, needed):
             written += again
             for run in again:
                 free[run.in_a], played[run.in_a] = False, True
+                partners[run.in_a] = range(run.b, run.in_b.stop)
     return written
 
 
-def _played_again(points: Table, alike: Table, free: Table, played: Table, section: Table) -> list[Run]:
+def _played_again(
+    points: Table, alike: Table, free: Table, played: Table, section: Table, needed: float
+) -> list[Run]:
     """Once more, next to where it was played before. It may take several runs to have most of it."""
     free, left, reached, found = free.copy(), section.copy(), played.copy(), []
     for _ in range(3):
@@ -53,7 +68,7 @@ def _played_again(points: Table, alike: Table, free: Table, played: Table, secti
         found.append(run)
         free[run.in_a] = left[run.in_b] = False
     adjoins = any(played[max(run.a - 1, 0) : run.in_a.stop + 1].any() for run in found)
-    return found if adjoins and left.sum() <= section.sum() / 2 else []
+    return found if adjoins and section.sum() - left.sum() >= needed else []
 
 
 def _marked(found: list[Run]) -> list[Run]:

@@ -65,8 +65,10 @@ def _lines(proposal: Proposal) -> Iterator[str]:
         yield f"A {_bars(one.a)} = B {_bars(one.b)} ({', '.join(remarks)})"
         for doubt in (doubt for doubt in proposal.alternatives if doubt.concerns(one.a, one.b)):
             yield f"  equally good: A {_bars(doubt.a)} = B {_bars(doubt.b)}"
+        for own, faced in one.unlike_pairs:
+            yield f"  unlike notes: A {_bars(own)}, B {_bars(faced)}"
         for said in (said for said in proposal.differences if said.is_within(one.a, one.b)):
-            marks = (" ".join(own) or "none" for own in (said.in_a, said.in_b))
+            marks = (", ".join(own) or "none" for own in (said.in_a, said.in_b))
             yield f"  {said.kind} in A {said.a}, B {said.b}: {' against '.join(marks)}"
     for cut in proposal.absent:
         having, lacking = ("A", "B") if cut.lacking == "b" else ("B", "A")

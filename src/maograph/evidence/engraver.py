@@ -6,7 +6,7 @@ from typing import Any
 import verovio
 from lxml import etree
 
-from maograph.evidence import leaf_setting, marking, xml
+from maograph.evidence import crook_changes, leaf_setting, marking, xml
 from maograph.evidence.engraver_jobs import Conversion, Cutting, SchemaCheck, Setting
 from maograph.evidence.excerpt import Excerpt
 from maograph.evidence.mei_reader import Reading
@@ -47,7 +47,8 @@ def _convert(job: Conversion) -> bytes:
     toolkit.setOptions({"inputFrom": job.format, "breaks": "none", "xmlIdSeed": 1, "expandNever": True})
     if not toolkit.loadData(job.text):
         raise Unreadable(f"The engraver cannot read this as {job.format}.")
-    return str(toolkit.getMEI({"scoreBased": True})).encode(errors="replace")
+    mei = str(toolkit.getMEI({"scoreBased": True})).encode(errors="replace")
+    return mei if job.format == "humdrum" else crook_changes.restored(job.text, mei)
 
 
 def _check(job: SchemaCheck) -> None:

@@ -1,9 +1,8 @@
 """Reads a score as it sounds: its tones, words, dynamics, tempo marks and repeats."""
 
-import re
 from collections import defaultdict
 
-from maograph.evidence import expression
+from maograph.evidence import expression, instruments, repeat_signs
 from maograph.evidence.mei_reader import Reading
 from maograph.evidence.pitches import Pitches
 from maograph.evidence.score import Bar, Event
@@ -11,10 +10,9 @@ from maograph.evidence.xml import Element, words
 from maograph.model.sounding import SoundingBar, Tone
 
 # Part of the key under which its result is cached. Change it when that result changes.
-EDITION = "hearing 1"
+EDITION = "hearing 2"
 
 _BARS_BACK = {"mRpt": 1, "mRpt2": 2, "multiRpt": 1}
-_DA_CAPO = re.compile(r"\b(da capo|dal segno|d\. ?[cs]\b)", re.IGNORECASE)
 
 # By staff and layer.
 _Voices = defaultdict[tuple[int, int], list[Tone]]
@@ -26,25 +24,54 @@ def heard(reading: Reading) -> list[SoundingBar]:
         if not event.is_variant:
             written.setdefault(event.position, []).append((event, element))
     pitches, voices, bars = Pitches(reading), list[_Voices](), list[SoundingBar]()
+    notes = {position: [pair for pair in own if pair[0].name == "note"] for position, own in written.items()}
+    pitched = [list(pitches.of(bar, notes.get(bar.position, []))) for bar in reading.score.bars]
+    transposing = instruments.borne_out([(pitch, guess) for _, pitch, guess in own] for own in pitched)
+    repeats, numbers = repeat_signs.repeats(reading), dict[tuple[int, int], int]()
     for bar in reading.score.bars:
         own = written.get(bar.position, [])
-        notes = [pair for pair in own if pair[0].name == "note"]
         voices.append(defaultdict(list))
         shares = _Shares(bar, is_first=not bars or bars[-1].movement != bar.movement)
-        for event, pitch in pitches.of(bar, notes):
+        for event, pitch, guess in pitched[bar.position - 1]:
             if event.end != event.onset:
-                voices[-1][event.staves[0], event.layer].append((*shares.of(event), pitch))
+                shift = guess.semitones if guess and guess in transposing else 0
+                voices[-1][event.staves[0], event.layer].append((*shares.of(event), pitch + shift))
         for event, _ in own:
             if event.name.endswith(("Rpt", "Rpt2")):
                 _write_out(shares, event, voices)
-        sung = (words(syllable) for _, note in notes for syllable in note.iter("{*}syl"))
-        dynamics, tempi = expression.marks([element for event, element in own if event.is_mark])
-        tones = sorted(tone for voice in voices[-1].values() for tone in voice)
-        bars.append(SoundingBar(bar.label, bar.movement, tones, " ".join(sung), dynamics, tempi))
-    for section in reversed(_repeated(reading, written)):
-        for position in section:
-            bars[position - 1].repeat = section.start
+        sung = (
+            words(syllable) for _, note in notes.get(bar.position, ()) for syllable in note.iter("{*}syl")
+        )
+        dynamics, tempi = expression.marks((event.onset, element) for event, element in own if event.is_mark)
+        tones = sorted(
+            (tone, numbers.setdefault(voice, len(numbers)))
+            for voice, line in voices[-1].items()
+            for tone in line
+        )
+        bars.append(
+            SoundingBar(
+                label=bar.label,
+                movement=bar.movement,
+                tones=[tone for tone, _ in tones],
+                syllables=" ".join(sung),
+                dynamics=dynamics,
+                tempi=tempi,
+                repeats=repeats.get(bar.position, []),
+                voices=[voice for _, voice in tones],
+                count=1 if pitched[bar.position - 1] else _count(bar, reading.score.bars, notes),
+            )
+        )
     return bars
+
+
+def _count(bar: Bar, bars: list[Bar], notes: dict[int, list[tuple[Event, Element]]]) -> int:
+    """Some files follow a multi-bar rest with the very bars that it stands for."""
+    following = bars[bar.position : bar.position + bar.count - 1]
+    is_counted_out = len(following) == bar.count - 1 and all(
+        other.number == bar.number + n and not notes.get(other.position)
+        for n, other in enumerate(following, 1)
+    )
+    return 1 if is_counted_out else bar.count
 
 
 class _Shares:
@@ -73,25 +100,3 @@ def _write_out(shares: _Shares, sign: Event, voices: list[_Voices]) -> None:
         for onset, stop, pitch in voices[-1][voice]
         if start - length - 0.001 <= onset < start
     ]
-
-
-def _repeated(reading: Reading, written: dict[int, list[tuple[Event, Element]]]) -> list[range]:
-    elements, found = list(reading.numbers), []
-    opening = start = 1
-    for bar in reading.score.bars:
-        position, measures = bar.position, [elements[measure] for measure in bar.measures]
-        if position > 1 and bar.movement != reading.score.bar(position - 1).movement:
-            opening = start = position
-        for side, after in (("left", position), ("right", position + 1)):
-            lines = {measure.get(side) for measure in measures}
-            if lines & {"rptend", "rptboth"}:
-                found.append(range(start, after))
-            if lines & {"rptstart", "rptend", "rptboth"}:
-                start = after
-        if any(_sends_back(element) for event, element in written.get(position, ()) if event.is_mark):
-            found.append(range(opening, position + 1))
-    return found
-
-
-def _sends_back(mark: Element) -> bool:
-    return mark.get("func") in ("daCapo", "dalSegno") or bool(_DA_CAPO.search(words(mark)))

@@ -4,10 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from maograph.evidence import instruments
+from maograph.evidence.instruments import Guess
 from maograph.evidence.mei_reader import Reading
 from maograph.evidence.score import Bar, Event
 from maograph.evidence.staff_setting import Sign, Staff, StaffSettings
-from maograph.evidence.xml import XML_ID, Element, number, pointed_at
+from maograph.evidence.xml import XML_ID, Element, number, pointed_at, words
 
 _STEPS = dict(zip("cdefgab", (0, 2, 4, 5, 7, 9, 11), strict=True))
 _ALTERATIONS = {
@@ -24,26 +26,32 @@ _ALTERATIONS = {
     "tf": -3,
 }
 _SHARPS = "fcgdaeb"
-_KEY_IN_NAME = re.compile(
-    r"\b(?:in|en) +(do|ut|r[eé]|mi|fa|sol|la|si|[a-h])[ -]?(b|♭|flat|e?s|b[eé]m\w*)?(?!\w)"
-)
-_NAMED = _STEPS | {"h": 11, "do": 0, "ut": 0, "re": 2, "ré": 2, "mi": 4, "fa": 5, "sol": 7, "la": 9, "si": 11}
+_STATED = re.compile(r"\s*([+-]?[0-9]{1,2})(\.0*)?\s*")
 
 
 class Pitches:
-    """Give it the bars in order."""
+    """Give it the bars in order. Where no interval is stated, a pitch comes with a guess at it."""
 
     def __init__(self, reading: Reading) -> None:
         self._settings = StaffSettings(reading, list(reading.numbers))
         self._tied = {end for tie in reading.root.iter("{*}tie") for end in pointed_at(tie.get("endid"))}
+        # Verovio says so of MusicXML and Humdrum, which state the interval of a staff that has one.
+        self._is_converted = any(
+            "Transcoded from" in words(one) for one in reading.root.iter("{*}encodingDesc")
+        )
         # By staff, step and octave: the alteration that it last had.
         self._last: dict[tuple[int, str, int], int] = {}
 
-    def of(self, bar: Bar, notes: list[tuple[Event, Element]]) -> Iterator[tuple[Event, int]]:
+    def of(self, bar: Bar, notes: list[tuple[Event, Element]]) -> Iterator[tuple[Event, int, Guess | None]]:
         self._settings.advance_to(bar)
         staves = self._settings.staves
         keys = {n: _key(staff.signs.get("keySig")) for n, staff in staves.items()}
-        shifts = _transpositions(staves, keys)
+        shifts = {
+            n: int(stated[1])
+            for n, staff in staves.items()
+            if (stated := _STATED.fullmatch(staff.attributes.get("trans.semi", "")))
+        }
+        guesses = self._guesses({n: staff for n, staff in staves.items() if n not in shifts}, keys)
         carried: dict[tuple[int, str, int], int] = {}
         for event, note in sorted(notes, key=lambda pair: pair[0].onset):
             step, staff = (note.get("pname") or note.get("pname.ges") or "").lower(), event.staves[0]
@@ -57,7 +65,20 @@ class Pitches:
                 written = self._last[place]
             plain = carried.get(place, keys.get(staff, {}).get(step, 0))
             self._last[place] = next(given for given in (meant, written, plain) if given is not None)
-            yield event, 12 * (place[2] + 1) + _STEPS[step] + self._last[place] + shifts.get(staff, 0)
+            pitch = 12 * (place[2] + 1) + _STEPS[step] + self._last[place] + shifts.get(staff, 0)
+            yield event, pitch, guesses.get(staff)
+
+    def _guesses(self, staves: dict[int, Staff], keys: dict[int, dict[str, int]]) -> dict[int, Guess]:
+        """A staff that has the key signature of the others is likely to be at concert pitch."""
+        named = {n: shift for n, staff in staves.items() if (shift := instruments.semitones(staff.label))}
+        fifths = {n: sum(key.values()) for n, key in keys.items()}
+        plain = Counter(fifths[n] for n in staves if n not in named)
+        prevailing, guesses = max(plain, key=plain.__getitem__, default=None), {}
+        for n, shift in named.items():
+            # Horns and trumpets go without a signature in any key.
+            is_concert = fifths[n] == prevailing and (fifths[n] or "timp" in staves[n].label.lower())
+            guesses[n] = Guess(n, shift, not (is_concert or self._is_converted))
+        return guesses
 
     def _is_held_over(self, note: Element) -> bool:
         return any(
@@ -83,18 +104,3 @@ def _key(signature: Sign | None) -> dict[str, int]:
 
 def _is_percussion(staff: Staff) -> bool:
     return "clef" in staff.signs and staff.signs["clef"].attributes.get("shape") == "perc"
-
-
-def _transpositions(staves: dict[int, Staff], keys: dict[int, dict[str, int]]) -> dict[int, int]:
-    """As stated. Else as in a name like "Horn in F", unless the staff has the key signature of the others."""
-    named = {n: _KEY_IN_NAME.search(staff.label.lower()) for n, staff in staves.items()}
-    fifths = {n: sum(key.values()) for n, key in keys.items()}
-    plain = Counter(fifths[n] for n in staves if not named[n] and "trans.semi" not in staves[n].attributes)
-    prevailing, shifts = max(plain, key=plain.__getitem__, default=None), {}
-    for n, staff in staves.items():
-        if stated := re.fullmatch(r"\s*[+-]?[0-9]{1,2}\s*", staff.attributes.get("trans.semi", "")):
-            shifts[n] = int(stated[0])
-        elif (key := named[n]) and (fifths[n] != prevailing or not (fifths[n] or "timp" in key.string)):
-            # No instrument is built in B natural, so "in B" is German.
-            shifts[n] = -((bool(key[2] or key[1] == "b") - _NAMED[key[1]]) % 12)
-    return shifts

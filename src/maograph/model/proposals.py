@@ -1,12 +1,9 @@
 """What aligning two scores proposes. Bars are positions from 1, and both ends are included."""
 
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from functools import partial
 from typing import Any, Literal
 
 from maograph.model.actors import Actor
-from maograph.model.sounding import SoundingBar
 from maograph.model.vocabulary import MG
 
 Side = Literal["a", "b"]
@@ -17,13 +14,22 @@ ALIGNER = Actor("maograph align", admin=True, webid=MG.aligner.value, software=T
 
 @dataclass(frozen=True, kw_only=True)
 class Correspondence:
-    """Bar for bar. With `repeat`, the bars of one side are in an earlier passage too."""
+    """Bar for bar. With `repeat`, the bars of one side are in an earlier passage too.
+
+    `unlike` are bars of `a` that are paired for their place alone: their notes differ from those they face.
+    """
 
     a: Stretch
     b: Stretch
     confidence: float
     transposition: int
     repeat: bool = False
+    unlike: tuple[Stretch, ...] = ()
+
+    @property
+    def unlike_pairs(self) -> list[tuple[Stretch, Stretch]]:
+        shift = self.b[0] - self.a[0]
+        return [((first, last), (first + shift, last + shift)) for first, last in self.unlike]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +87,7 @@ class Proposal:
                 {"a": list(one.a), "b": list(one.b), "confidence": one.confidence}
                 | ({"transposition": one.transposition} if one.transposition != self.transposition else {})
                 | ({"repeat": True} if one.repeat else {})
+                | ({"unlike": [{"a": [*a], "b": [*b]} for a, b in one.unlike_pairs]} if one.unlike else {})
                 for one in self.passages
             ],
             "absent": [{"from": cut.lacking, "bars": list(cut.bars)} for cut in self.absent],
@@ -89,27 +96,9 @@ class Proposal:
         } | ({"layer": self.layer} if self.layer else {})
 
 
-def bars_of(source: str, bars: Stretch) -> str:
+def bars_of(source: str, *runs: Stretch) -> str:
     """The reference to them."""
-    return f"{source}#ema={'-'.join(map(str, dict.fromkeys(bars)))}/all/@all"
-
-
-def differences(
-    a: Sequence[SoundingBar], b: Sequence[SoundingBar], in_a: Stretch, in_b: Stretch
-) -> list[Difference]:
-    """Between two stretches of equal length. A bar without notes is not known to lack a mark."""
-    found = []
-    for n in range(in_a[1] - in_a[0] + 1):
-        one, other, at = (
-            a[in_a[0] + n - 1],
-            b[in_b[0] + n - 1],
-            partial(Difference, a=in_a[0] + n, b=in_b[0] + n),
-        )
-        if one.tones and other.tones and set(one.tempi) != set(other.tempi):
-            found.append(at(kind="tempo", in_a=tuple(one.tempi), in_b=tuple(other.tempi)))
-        if one.tones and other.tones and set(one.dynamics) != set(other.dynamics):
-            found.append(at(kind="dynamics", in_a=tuple(one.dynamics), in_b=tuple(other.dynamics)))
-    return found
+    return f"{source}#ema={','.join('-'.join(map(str, dict.fromkeys(bars))) for bars in runs)}/all/@all"
 
 
 def _pairs(a: Stretch, b: Stretch, in_a: int, in_b: int) -> bool:

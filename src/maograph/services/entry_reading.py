@@ -11,6 +11,7 @@ from maograph.exchange.entries import Author, Category, Entry
 from maograph.model import field_values, kinds, meanings
 from maograph.model.actors import Actor
 from maograph.model.completion import in_order
+from maograph.model.proposals import ALIGNER
 from maograph.model.records import Record
 from maograph.model.types import Type
 from maograph.model.vocabulary import AS, DC, DCT, FOAF, MAO, MG, OA, RDF, RDFS, Term
@@ -99,6 +100,8 @@ class Entries:
             entry.category = Category(relation.value)
 
     def _name(self, record: Record, given: Term) -> str:
+        if given == MG.aligner:
+            return ALIGNER.name
         names = (
             value.value for _, key, value in record.statements.about(given) if key in (FOAF.name, RDFS.label)
         )

@@ -4,14 +4,14 @@ from typing import Any
 
 from pyoxigraph import NamedNode
 
-from maograph.model import kinds, references
+from maograph.model import kinds, meanings, references
 from maograph.model.actors import Actor
 from maograph.model.errors import Conflict
 from maograph.model.forms import Form
 from maograph.model.records import Record
 from maograph.model.statements import Statements
 from maograph.model.vocabulary import DCT, MG, RDFS
-from maograph.services import object_read, responsibility
+from maograph.services import history_read, object_read, responsibility
 from maograph.services.permissions import Action, authenticated, require
 from maograph.services.proposal_write import chain_of, is_proposed
 from maograph.services.workspace import Workspace
@@ -19,27 +19,48 @@ from maograph.services.write_path import Change, writing
 
 
 def review(workspace: Workspace, actor: Actor | None, given: Any) -> str:
-    """Accepting makes it the scholar's, under the same IRI. Rejecting deletes it. Returns that IRI."""
+    """Accepting makes it the scholar's, under the same IRI, until it is reopened. Rejecting deletes it."""
     actor = authenticated(actor, Action.MANAGE)
     form = Form(given, "the review", ("proposed", "verdict", "references", "layer"))
-    if (verdict := form.text("verdict")) not in ("accept", "reject"):
-        raise form.refusal("verdict", "'verdict' is 'accept' or 'reject'.")
+    if (verdict := form.text("verdict")) not in ("accept", "reject", "reopen"):
+        raise form.refusal("verdict", "'verdict' is 'accept', 'reject' or 'reopen'.")
     with writing(workspace, actor) as change:
         held = change.held(iri := object_read.as_iri(form.label("proposed")))
         if held is None:
             raise object_read.absent(change.view, iri)
-        if held.kind != kinds.MATERIAL or not is_proposed(held):
-            raise Conflict(f"{iri.value} is not a proposal that awaits a verdict.")
-        require(workspace, actor, Action.MANAGE, change.layers.of(held))
-        chain = chain_of(change, held)
-        if verdict == "accept":
-            _accept(change, chain, form)
+        if verdict == "reopen":
+            _reopen(change, held)
+        elif verdict == "accept":
+            _accept(change, _awaiting(change, held), form)
         else:
-            change.delete(held, chain[1:])
-            for part in chain[1:]:
+            parts = _awaiting(change, held)[1:]
+            change.delete(held, parts)
+            for part in parts:
                 change.delete(part)
         change.commit()
     return iri.value
+
+
+def _awaiting(change: Change, held: Record) -> list[Record]:
+    if held.kind != kinds.MATERIAL or not is_proposed(held):
+        raise Conflict(f"{held.iri.value} is not a proposal that awaits a verdict.")
+    require(change.workspace, change.actor, Action.MANAGE, change.layers.of(held))
+    return chain_of(change, held)
+
+
+def _reopen(change: Change, material: Record) -> None:
+    """Restoring would not do, since that never moves anything to another layer."""
+    chain = [material]
+    for held in chain:
+        require(change.workspace, change.actor, Action.CHANGE, held)
+        earlier = [state.record for state in history_read.states(change.view, held.iri)[-2:-1]]
+        former = earlier[0] if earlier and material.kind == kinds.MATERIAL and not is_proposed(held) else None
+        if not (former and is_proposed(former)):
+            raise Conflict(f"{held.iri.value} is not an accepted proposal, or has been changed since.")
+        require(change.workspace, change.actor, Action.MANAGE, change.layers.of(former))
+        change.stage(change.normalised(former, like=former), "restored")
+        if held.kind != kinds.SELECTION:
+            chain += filter(None, map(change.held, meanings.beneath(held)))
 
 
 def _accept(change: Change, chain: list[Record], form: Form) -> None:

@@ -103,6 +103,10 @@ def _materials(
             for doubt in proposal.alternatives
             if doubt.concerns(passage.a, passage.b)
         ]
+        doubts += [
+            f"Positions {said(own)} of {a.name} are unlike {said(faced)} of {b.name}."
+            for own, faced in passage.unlike_pairs
+        ]
         yield (
             [(bars_of(a.iri, passage.a), None), (bars_of(b.iri, passage.b), None)],
             passage.confidence,

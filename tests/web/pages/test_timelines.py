@@ -39,6 +39,11 @@ def test_rejecting_undoing_accepting_and_adjusting(page, site, arrangements):
     assert len(chains(site)) == 2 and page.locator(".joined .cut").count() == 0
     saved(page, "Undo", "Undone.")
     saved(page, "Accept", "Accepted.")
+    saved(page, "Undo", "Undone.")
+    saved(page, "Accept", "in your name, in Main (public).")
+    page.get_by_label("Bars in Piano").fill("3-99")
+    press(page, "Accept")
+    expect(page.get_by_label("Bars in Piano")).to_have_accessible_description("There is no bar 99 here.")
     page.get_by_label("Bars in Piano").fill("3-10")
     page.get_by_label("Bars in Song").fill("eight")
     press(page, "Accept")
@@ -60,8 +65,13 @@ def test_a_selection_offers_its_parallels(page, site, arrangements):
     log_in(page, site, at="/sources/piano")
     page.get_by_label("Select bars").fill("7-8")
     page.keyboard.press("Enter")
+    offer = page.get_by_role("button", name="Add Song, bars 5–6 (proposed)")
+    offer.hover()
     with page.expect_navigation():
-        press(page, "Add Song, bars 5–6 (proposed)")
+        page.mouse.down()
+        # As when a page turn ends in the middle of a click.
+        page.locator(".pane").dispatch_event("turned")
+        page.mouse.up()
     press(page, "Add Trio, bars 7–8 (proposed)")
     expect(page.locator("#saving output")).to_have_text("Piano: bars 7–8 · Song: bars 5–6 · Trio: bars 7–8")
     saved(page, "Save as parallel passages")
@@ -72,6 +82,8 @@ def test_a_selection_offers_its_parallels(page, site, arrangements):
     ]
 
     page.goto("/compare?open=piano&open=song")
+    # The music is engraved again for the width of the pane, and its notes move.
+    expect(page.locator(".desk")).not_to_have_attribute("aria-busy", "true", timeout=20_000)
     piano = page.locator(".pane").first
     page.mouse.click(
         *head(

@@ -81,7 +81,7 @@ def _alignments() -> Json:
         },
         "/align/review": {
             "post": operation(
-                "Accept or reject a passage or a cut",
+                "Accept, reject or reopen a passage or a cut",
                 {200: {"application/json": {}}},
                 (*refusals, 410),
                 body=json_of("Review"),

@@ -64,7 +64,14 @@ SCHEMAS = {
         "absent",
         transposition={"type": ["integer", "null"]},
         passages=_list(
-            _object(a=_STRETCH, b=_STRETCH, confidence=_NUMBER, transposition=_COUNT, repeat=_FLAG)
+            _object(
+                a=_STRETCH,
+                b=_STRETCH,
+                confidence=_NUMBER,
+                transposition=_COUNT,
+                repeat=_FLAG,
+                unlike=_list(_object(a=_STRETCH, b=_STRETCH)),
+            )
         ),
         absent=_list(_object(bars=_STRETCH, **{"from": {"enum": ["a", "b"]}})),
         alternatives=_list(_object(**dict.fromkeys(("a", "b", "proposed_a", "proposed_b"), _STRETCH))),
@@ -75,7 +82,7 @@ SCHEMAS = {
         "proposed",
         "verdict",
         proposed=_IRI,
-        verdict={"enum": ["accept", "reject"]},
+        verdict={"enum": ["accept", "reject", "reopen"]},
         references=_list(_IRI),
         layer=_TEXT,
     ),
@@ -86,6 +93,7 @@ SCHEMAS = {
             title=_TEXT,
             positions=_STRETCH,
             bars=_list(_TEXT),
+            runs=_list(_object(positions=_STRETCH, bars=_list(_TEXT))),
             absent=_OPTIONAL_TEXT,
             confidence={"type": ["number", "null"]},
         )

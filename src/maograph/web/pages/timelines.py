@@ -9,7 +9,8 @@ from flask import render_template, request, url_for
 from maograph.model import sounding
 from maograph.model.errors import BadSetting
 from maograph.model.layers import Layer
-from maograph.model.proposals import Alternative, Difference, Proposal, Stretch, bars_of, differences
+from maograph.model.mark_differences import differences
+from maograph.model.proposals import Alternative, Difference, Proposal, Stretch, bars_of
 from maograph.model.sources import Source
 from maograph.services import aligning, parallels, source_read
 from maograph.services.parallels import End
@@ -134,10 +135,19 @@ class Alignment:
             if is_open and one.concerns(ribbon.a.bars, ribbon.b.bars)
         ]
 
+    def unlike(self, ribbon: Ribbon) -> list[tuple[Stretch, Stretch]]:
+        return [
+            (own, faced)
+            for passage in self.proposal.passages
+            for own, faced in passage.unlike_pairs
+            if not ribbon.is_cut and ribbon.a.bars[0] <= own[0] and own[1] <= ribbon.a.bars[1]
+            if own[0] - ribbon.a.bars[0] == faced[0] - ribbon.b.bars[0]
+        ]
+
     def differences(self, ribbon: Ribbon) -> list[Difference]:
         if ribbon.is_cut or ribbon.a.length != ribbon.b.length:
             return []
-        return differences(self.a.bars, self.b.bars, ribbon.a.bars, ribbon.b.bars)
+        return differences(self.a.bars, self.b.bars, ribbon.a.bars, ribbon.b.bars, self.proposal.absent)
 
     def href(self, ribbon: Ribbon | None = None, skip: int = 0) -> str:
         place: dict[str, Any] = (

@@ -153,9 +153,14 @@ export async function review(form, button) {
     const found = await call("GET", query("resolve", { source, movement, bars: input.value })).catch(error => {
       throw Refusal.at(key, error.message.replace(source, "This score"));
     });
+    // A search for bars 3-99 finds those that there are. Here that would hide a slip.
+    const has = bar => found.spans.some(span => span.firstBar <= bar && bar <= span.lastBar);
+    const lost = input.value.match(/\d+/g).map(Number).find(bar => !has(bar));
+    if (lost !== undefined) throw Refusal.at(key, `There is no bar ${lost} here.`);
     json.references.push(`${source}#ema=${found.ema}`);
   }
   await call("POST", "align/review", { json });
-  if (json.verdict === "accept") finish("Accepted. It is now in your name.", next);
-  else finish("Rejected.", next, [["POST", query("restore", { iri })]]);
+  if (json.verdict === "reject") return finish("Rejected.", next, [["POST", query("restore", { iri })]]);
+  const undo = [["POST", "align/review", { proposed: iri, verdict: "reopen" }]];
+  finish(`Accepted. It is now in your name, in ${form.elements.layer.selectedOptions[0].text}.`, next, undo);
 }

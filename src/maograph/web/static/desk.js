@@ -46,6 +46,12 @@ async function turn(change) {
   shown();
 }
 
+// A turn that is still under way must not rewrite the address, or take the reader back to it.
+function leave(address) {
+  latest = null;
+  location.assign(address);
+}
+
 function shown() {
   panes.filter(pane => pane.dataset.kind === "scan").forEach(measureScan);
   panes.forEach(pane => pane.dispatchEvent(new Event("turned")));
@@ -100,7 +106,7 @@ document.addEventListener("change", ({ target }) => target.closest(".switches") 
 if (saving) {
   handle(saving, (form, button) => save(form, button?.value ?? form.querySelector("button").value, pickers));
   desk.addEventListener("picked", () => summarise(saving, pickers));
-  offerParallels(pickers, turn);
+  offerParallels(pickers, turn, leave);
 }
 if (desk) {
   panes.filter(pane => pane.dataset.kind === "recording").forEach(followRecording);

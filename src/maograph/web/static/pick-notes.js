@@ -37,10 +37,11 @@ export class NotePicker extends Picker {
     return fragments.map(fragment => `${this.medium}#${fragment}`);
   }
 
-  // A reference to all the bars that the selection reaches over.
+  // A reference to the bars that the selection has a part of.
   get wholeBars() {
-    const positions = this.chosen?.runs?.flat() ?? this.chosen?.notes.filter(note => note.bar).map(note => Math.floor(note.at));
-    return positions?.length ? `${this.medium}#ema=${Math.min(...positions)}-${Math.max(...positions)}/all/@all` : undefined;
+    const notes = this.chosen?.notes?.filter(note => note.bar) ?? [];
+    const runs = this.chosen?.runs?.map(run => run.join("-")) ?? notes.map(note => Math.floor(note.at));
+    return runs.length ? `${this.medium}#ema=${[...new Set(runs)]}/all/@all` : undefined;
   }
 
   get words() {
