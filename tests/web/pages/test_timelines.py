@@ -74,7 +74,12 @@ def test_a_selection_offers_its_parallels(page, site, arrangements):
         page.mouse.up()
     press(page, "Add Trio, bars 7–8 (proposed)")
     expect(page.locator("#saving output")).to_have_text("Piano: bars 7–8 · Song: bars 5–6 · Trio: bars 7–8")
+    # As when a page turn ends just after saving.
+    page.locator(".pane").first.evaluate(
+        "pane => addEventListener('pagehide', () => pane.dispatchEvent(new Event('turned')))"
+    )
     saved(page, "Save as parallel passages")
+    assert not page.evaluate("sessionStorage['selection piano']")
     assert [chain[1:] for chain in chains(site) if chain[0] == "anna"] == [
         ("piano.mei", "7", "8"),
         ("song.mei", "5", "6"),

@@ -51,10 +51,16 @@ export class Picker {
     this.choose(null);
   }
 
+  // Once it is saved. A page turn that ends before the page is left must not keep it again.
+  forget() {
+    sessionStorage.removeItem(this.kept);
+    this.kept = null;
+  }
+
   choose(chosen) {
     this.chosen = chosen;
     const typed = Object.fromEntries(Object.entries(this.inputs).map(([name, input]) => [name, input.value]));
-    sessionStorage[this.kept] = JSON.stringify({ chosen, typed, absent: this.absence.value });
+    if (this.kept) sessionStorage[this.kept] = JSON.stringify({ chosen, typed, absent: this.absence.value });
     this.tools.classList.toggle("used", Boolean(chosen || Object.values(typed).some(Boolean)));
     this.say(chosen ? this.summary : "");
     this.draw();

@@ -24,7 +24,7 @@ export async function save(form, how, pickers) {
   if (!chosen.length) throw Refusal.at("versions", "Select some music first.");
   const texts = ["label", "observation", "layer"].map(name => [name, form.elements[name]?.value.trim()]);
   const [iri, undo] = await WAYS[how](chosen, Object.fromEntries(texts.filter(([, text]) => text)), form.dataset.extended);
-  pickers.forEach(picker => sessionStorage.removeItem(picker.kept));
+  pickers.forEach(picker => picker.forget());
   finish("Saved.", pageOf(iri), undo, how === "extend" ? pageOf(iri) : undefined);
 }
 
