@@ -14,6 +14,7 @@ from maograph.model.errors import BadSetting, NotFound
 from maograph.model.vocabulary import XSD
 
 _PARAMETER = re.compile(r"@param (\w+) \((IRI|text|date|number)\) (.+)")
+_FILLED = re.compile(r'VALUES \?(\w+) \{ (?:<[^<>]*>|"(?:[^"\\]|\\.)*"(?:\^\^<[^<>]*>)?) \}')
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,12 @@ def questions() -> dict[str, Question]:
     return {
         path.stem: from_text(path.stem, path.read_text("utf-8")) for path in bundled.files("queries", "*.rq")
     }
+
+
+def has(query: str) -> bool:
+    """Whether it is one of the questions, with or without its parameters."""
+    blank = _FILLED.sub(r"VALUES ?\1 { UNDEF }", query)
+    return any(question.text == blank for question in questions().values())
 
 
 def is_name(text: str) -> bool:

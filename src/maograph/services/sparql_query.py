@@ -7,8 +7,8 @@ from pyoxigraph import NamedNode
 
 from maograph.formats.rdf_output import faithful_xml
 from maograph.model.actors import Actor
-from maograph.model.errors import Unreadable
-from maograph.services import snapshot_read
+from maograph.model.errors import EndpointFailed, Unreadable
+from maograph.services import library, snapshot_read
 from maograph.services.permissions import view_for
 from maograph.services.workspace import Workspace
 from maograph.settings import MEGABYTE
@@ -49,7 +49,7 @@ def query(
         table_type=table_type,
         graph_type=graph_type,
     )
-    answer: Answer = workspace.query_workers.run(job) if frozen else _of_the_graph(workspace, guarded, job)
+    answer: Answer = workspace.query_workers.run(job) if frozen else _of_the_graph(workspace, text, guarded, job)
     return (
         Answer(answer.media_type, faithful_xml(answer.content))
         if answer.media_type.endswith("+xml")
@@ -57,14 +57,19 @@ def query(
     )
 
 
-def _of_the_graph(workspace: Workspace, guarded: Guarded, job: Query) -> Answer:
-    if (external := workspace.graph.external) is None:
-        with workspace.graph.checkpoint() as checkpoint:
-            answer: Answer = workspace.query_workers.run(replace(job, checkpoint=str(checkpoint)))
-            return answer
-    from maograph.store.external import asking
+def _of_the_graph(workspace: Workspace, text: str, guarded: Guarded, job: Query) -> Answer:
+    if external := workspace.graph.external:
+        from maograph.store.external import asking
 
-    return asking.answer(external, guarded, job, workspace.settings, workspace.query_workers.run)
+        try:
+            return asking.answer(external, guarded, job, workspace.settings, workspace.query_workers.run)
+        except EndpointFailed:
+            # Virtuoso cannot follow the longest property paths, so those questions go to a local copy.
+            if not library.has(text):
+                raise
+    with workspace.graph.checkpoint() as checkpoint:
+        answer: Answer = workspace.query_workers.run(replace(job, checkpoint=str(checkpoint)))
+        return answer
 
 
 def dataset(
