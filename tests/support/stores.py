@@ -36,7 +36,7 @@ ResultSetMaxRows = {most_rows}
 """
 ENGINES = ["oxigraph", "virtuoso"]
 # Far below the stock 10,000, so that ordinary tests meet it.
-MOST_ROWS = 500
+MOST_ROWS = 1500
 
 
 def free_port():
@@ -112,7 +112,10 @@ def running(engine, folder):
 
 @contextmanager
 def relayed(store):
-    """Stands before a store. `relay.fate(body)` may give "refused", "lost" or "unanswered" for a request."""
+    """Stands before a store. `relay.fate(body)` may give "refused", "lost" or "unanswered" for a request.
+
+    `relay.rewritten(body)` is what is passed on.
+    """
     there = urlsplit(store.query_url).netloc
 
     class Handler(BaseHTTPRequestHandler):
@@ -123,7 +126,8 @@ def relayed(store):
             if fate == "lost":
                 return
             with closing(HTTPConnection(there)) as onward:
-                onward.request("POST", self.path, body, dict(self.headers))
+                body = relay.rewritten(body)
+                onward.request("POST", self.path, body, dict(self.headers) | {"Content-Length": len(body)})
                 content = (answer := onward.getresponse()).read()
             if fate != "unanswered":
                 self.send_response(answer.status)
@@ -138,6 +142,7 @@ def relayed(store):
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as relay:
         relay.fate, relay.url = lambda _: None, store.url.replace(there, f"127.0.0.1:{relay.server_port}")
+        relay.rewritten = lambda body: body
         threading.Thread(target=relay.serve_forever, kwargs={"poll_interval": 0.01}).start()
         try:
             yield relay

@@ -49,7 +49,9 @@ def query(
         table_type=table_type,
         graph_type=graph_type,
     )
-    answer: Answer = workspace.query_workers.run(job) if frozen else _of_the_graph(workspace, text, guarded, job)
+    answer: Answer = (
+        workspace.query_workers.run(job) if frozen else _of_the_graph(workspace, text, guarded, job)
+    )
     return (
         Answer(answer.media_type, faithful_xml(answer.content))
         if answer.media_type.endswith("+xml")

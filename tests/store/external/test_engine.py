@@ -1,6 +1,7 @@
 """Whatever befalls the store or the way to it, a write is there whole or not at all."""
 
 import itertools
+import re
 
 import pytest
 
@@ -94,7 +95,22 @@ def test_more_rows_than_the_store_will_give_at_once(serve):
     assert site.export().count("1.0#Selection>") == count
     whole = site.sparql("SELECT ?s { ?s a mao:Selection }")
     assert (whole.status_code, f"at most {stores.MOST_ROWS} rows" in whole.text) == (503, True)
-    assert len(site.rows("SELECT ?s { ?s a mao:Selection } LIMIT 100 OFFSET 500")) == count - 500
+    assert len(site.rows("SELECT ?s { ?s a mao:Selection } LIMIT 1000 OFFSET 1000")) == count - 1000
+
+
+def test_a_silent_cap_and_pages_in_no_steady_order(site, line):
+    site.send("/import", selections(40), user="root").raise_for_status()
+    whole, unsteady = sorted(site.export().splitlines()), []
+
+    def rewritten(body):
+        if b"OFFSET" in body and b"ORDER" not in body:
+            unsteady.append(body := re.sub(rb"OFFSET\+\d+", b"OFFSET+1", body))
+        return body.replace(b"LIMIT+20000", b"LIMIT+30")
+
+    line.rewritten = rewritten
+    with servers.in_process(site.data, "--read-only") as front:
+        assert sorted(front.export().splitlines()) == whole
+    assert unsteady
 
 
 def test_what_engines_respell_or_refuse_comes_back_as_it_was(tmp_path, external):

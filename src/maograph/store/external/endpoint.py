@@ -116,17 +116,22 @@ class Endpoint:
             raise StoreUnavailable("The external store ran out of time, and gave only part of an answer.")
         return rows
 
-    def every(self, variables: str, pattern: str) -> list[Row]:
-        """All the distinct rows, whatever the store's cap. Pages have no set order, so they are counted."""
-        query = f"SELECT DISTINCT {variables} WHERE {{ {pattern} }}"
-        for _ in range(3):
-            rows = self.rows(f"{query} LIMIT {_PAGE}")
+    def every(self, keys: str, more: str, pattern: str) -> list[Row]:
+        """All the distinct rows, whatever the store's cap. The variables in `keys` tell them apart.
+
+        Sorting is slow and most stores keep an order anyway, so pages are sorted only if they do not add up.
+        """
+        query = f"SELECT DISTINCT {keys} {more} WHERE {{ {pattern} }}"
+        # Within another query, since Virtuoso will not skip far into one that is sorted itself.
+        in_order = f"SELECT {keys} {more} WHERE {{ {{ {query} ORDER BY {keys} }} }}"
+        for paged in (query, in_order, in_order):
+            rows = self.rows(f"{paged} LIMIT {_PAGE}")
             if len(rows) < self._longest:
                 return rows
             self._longest = size = len(rows)
             total = int(self.rows(f"SELECT (COUNT(*) AS ?n) WHERE {{ {query} }}")[0]["n"]["value"])
             for start in range(size, total, size):
-                rows += self.rows(f"{query} LIMIT {size} OFFSET {start}")
+                rows += self.rows(f"{paged} LIMIT {size} OFFSET {start}")
             if len({tuple(cell["value"] for _, cell in sorted(row.items())) for row in rows}) == total:
                 self.cap = size if size < min(total, _PAGE) else self.cap
                 return rows

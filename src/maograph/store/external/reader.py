@@ -77,7 +77,7 @@ class Reader:
     ) -> Iterator[tuple[NamedNode, list[Statement]]]:
         self.fetches += 1
         pattern = f"{where} GRAPH {EXACT} {{ ?s {graph or '?g'} ?text }}"
-        for row in self._endpoint.every("?text" if graph else "?g ?text", pattern):
+        for row in self._endpoint.every("?s" if graph else "?s ?g", "?text", pattern):
             yield graph or NamedNode(row["g"]["value"]), layout.statements(row["text"]["value"])
 
     def note_unlinked(self, iris: Sequence[NamedNode]) -> None:

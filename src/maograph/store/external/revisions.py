@@ -63,7 +63,7 @@ def changed(endpoint: Endpoint, since: int, until: int) -> set[str] | None:
         return None
     among = " ".join(_iri(revision) for revision in range(since + 1, until + 1))
     rows = endpoint.every(
-        "?r ?listed", f"VALUES ?r {{ {among} }} GRAPH {_GRAPH} {{ ?r <{_CHANGED}> ?listed }}"
+        "?r", "?listed", f"VALUES ?r {{ {among} }} GRAPH {_GRAPH} {{ ?r <{_CHANGED}> ?listed }}"
     )
     lists = [json.loads(unquote(row["listed"]["value"])) for row in rows]
     is_known = None not in lists and rows and _iri(until)[1:-1] in {row["r"]["value"] for row in rows}
