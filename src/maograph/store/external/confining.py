@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from pyoxigraph import RdfFormat, parse
 
-from maograph.model.errors import Forbidden
+from maograph.model.errors import Forbidden, Unreadable
 from maograph.store.external import layout
 from maograph.store.sparql.guard import Guarded
 from maograph.store.sparql.jobs import Dataset
@@ -18,6 +18,8 @@ from maograph.store.sparql.tokens import Token, nesting_step
 
 NO_GRAPH = "urn:maograph:nothing"
 _FORMS = ("SELECT", "CONSTRUCT", "DESCRIBE", "ASK")
+_SOUGHT = re.compile("|".join((*_FORMS, "FROM", "GRAPH")), re.IGNORECASE)
+_IN_LANGUAGE = re.compile("[A-Za-z0-9-]+")
 # Under these, engines have predicates and graphs that run code or read past the dataset.
 _MAGIC = re.compile(
     r"bif:|sql:|virtrdf:|java:|https?://(www\.)?(openlinksw\.com|ontotext\.com|bigdata\.com|aws\.amazon\.com|jena\.(apache\.org|hpl\.hp\.com)|(rdf4j|openrdf)\.org)/",
@@ -44,8 +46,9 @@ def confined(guarded: Guarded, dataset: Dataset) -> Confined:
 
 def _spelled_out(guarded: Guarded) -> Iterator[Token]:
     """Only spaces between tokens are kept, each at the end of the one before."""
-    position = 0
+    position, is_language = 0, False
     for n, token in enumerate(guarded.tokens):
+        is_language = token.text == "@" or (is_language and bool(_IN_LANGUAGE.fullmatch(token.text)))
         if token.kind == "space":
             continue
         text, kind = token.text, token.kind
@@ -53,6 +56,11 @@ def _spelled_out(guarded: Guarded) -> Iterator[Token]:
             text, kind = f"<{guarded.iris[position]}>", "iri"
             if _MAGIC.match(text[1:]):
                 raise Forbidden(f"Line {token.line}: {text} belongs to an engine's own extensions.")
+        elif is_language:
+            kind = "other"
+        elif kind == "word" and (found := _SOUGHT.search(text)) and found[0] != text:
+            # Oxigraph reads `trueGRAPH` as two words.
+            raise Unreadable(f"Line {token.line}: write {found[0]} in {text} as a word of its own.")
         elif kind == "string":
             ((_, _, literal, _),) = parse(f"<urn:s> <urn:p> {text} .", RdfFormat.TURTLE)
             text = layout.string(literal.value)

@@ -18,6 +18,8 @@ from maograph.store.sparql.tokens import Token, check_nesting, nesting_step, sig
 
 _SERVICE = re.compile("service", re.IGNORECASE | re.ASCII)
 _ESCAPE = re.compile(r"\\u([0-9A-Fa-f]{4})|\\U(000[0-9A-Fa-f]{5})")
+# How many times the longest text its names may come to, written in full.
+_EXPANSION = 32
 _PORTS = {"http": 80, "https": 443}
 
 
@@ -44,17 +46,18 @@ def guard(text: str, base: str, settings: Settings) -> Guarded:
         raise TooLarge(f"The SPARQL text is longer than {settings.max_query_kb} KB (MAOGRAPH_MAX_QUERY_KB).")
     tokens = tokenise(text.removeprefix("\ufeff"))
     check_nesting(tokens, settings.max_nesting)
-    rewriter = _Rewriter(tokens, base, settings.service_hosts)
+    rewriter = _Rewriter(tokens, base, settings.service_hosts, _EXPANSION * settings.max_query_kb * 1024)
     rewritten = rewriter.rewrite()
     return Guarded(rewritten, rewriter.default_graphs, rewriter.named_graphs, rewriter.iris)
 
 
 class _Rewriter:
-    def __init__(self, tokens: list[Token], base: str, allowed: Sequence[str]) -> None:
+    def __init__(self, tokens: list[Token], base: str, allowed: Sequence[str], room: int) -> None:
         self._tokens = tokens
         self._words = significant(tokens)
         self._base = base
         self._allowed = allowed
+        self._room = room
         self._prefixes = dict(PREFIXES)
         self._endpoint_at = -1
         self._depth = 0
@@ -100,6 +103,12 @@ class _Rewriter:
             if _SERVICE.search(token.text):
                 raise _unclear(token)
             raise Unreadable(f"Line {token.line}: the prefix of {token.text} is not declared.")
+        # Resolving reads the whole base, however little of it is kept.
+        self._room -= len(iri) + len(self._base) * (token.kind == "iri" and iri != token.text[1:-1])
+        if self._room < 0:
+            raise TooLarge(
+                "With its names written in full, the SPARQL text is too long (MAOGRAPH_MAX_QUERY_KB)."
+            )
         if before.is_keyword("BASE"):
             self._base = iri
         elif before.is_keyword("FROM"):

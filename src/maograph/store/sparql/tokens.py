@@ -19,6 +19,10 @@ _TOKEN = re.compile(
       | (?P<other>\d++|.)""",
     re.VERBOSE | re.DOTALL,
 )
+# What is left as a token where a string, short or long, has no end.
+_UNCLOSED = {"'": "'", '"': '"', "''": "'''", '""': '"""'}
+# A few may be no fault: `?a<'>'` is a comparison to the engine, and here an IRI and a quote.
+_MOST_UNCLOSED = 10
 
 
 class Token(NamedTuple):
@@ -31,8 +35,12 @@ class Token(NamedTuple):
 
 
 def tokenise(text: str) -> list[Token]:
-    tokens, line = [], 1
+    tokens, line, unclosed = [], 1, 0
     for found in _TOKEN.finditer(text):
+        # Each was followed to the end in vain, so many would take quadratic time.
+        unclosed += found[0] in _UNCLOSED and text.startswith(_UNCLOSED[found[0]], found.start())
+        if unclosed > _MOST_UNCLOSED:
+            raise Unreadable(f"Line {line}: a string is never closed.")
         tokens.append(Token(found.lastgroup or "other", found[0], line))
         line += found[0].count("\n")
     return tokens
