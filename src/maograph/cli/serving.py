@@ -38,7 +38,7 @@ def _served(
     from maograph.web import server
 
     wanted = base_url and addresses.base_url(base_url)
-    with server.listen(host, port) as listener, opening as workspace:
+    with server.stopped_by_signals(), server.listen(host, port) as listener, opening as workspace:
         address = server.address(host, listener)
         base = base_urls.settle(workspace, wanted or address, insist=bool(wanted))
         if not wanted and not workspace.graph.follows and not server.same_place(base, address):

@@ -4,6 +4,8 @@ import logging
 import signal
 import socket
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 from waitress.server import create_server
@@ -39,10 +41,31 @@ def same_place(first: str, second: str) -> bool:
     return len(places) == 1
 
 
+@contextmanager
+def stopped_by_signals() -> Iterator[None]:
+    """The first one unwinds the program. Later ones are ignored, so that it can finish tidying."""
+
+    def stop(*_: object) -> None:
+        for number in former:
+            signal.signal(number, signal.SIG_IGN)
+        former.clear()
+        sys.exit(0)
+
+    # What `nohup` or a shell has set aside stays so.
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)}
+    former = {number: handler for number, handler in handlers.items() if handler != signal.SIG_IGN}
+    for number in former:
+        signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        for number, handler in former.items():
+            signal.signal(number, handler)
+
+
 def run(workspace: Workspace, listener: socket.socket) -> None:
     settings = workspace.settings
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     server = create_server(
         create_app(workspace),
         sockets=[listener],
