@@ -9,6 +9,7 @@ import json
 import logging
 import secrets
 import socket
+import sqlite3
 import tempfile
 import threading
 import time
@@ -191,6 +192,8 @@ class Session:
                 lock.close()
                 if isinstance(error, BlockingIOError):
                     return None
+                if isinstance(error, OSError | sqlite3.Error):
+                    raise StoreUnavailable(f"Cannot open {self._folder.path}: {error}.") from None
                 raise
             return self._owner
 

@@ -4,12 +4,13 @@ import secrets
 import sqlite3
 import threading
 import time
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from hashlib import sha256
 from pathlib import Path
 
 from maograph.model.actors import Actor, Token
-from maograph.model.errors import Conflict, NotFound
+from maograph.model.errors import Conflict, NotFound, StoreUnavailable
 
 _SCHEMA = """
 CREATE TABLE IF NOT EXISTS accounts (
@@ -44,13 +45,21 @@ class Accounts:
     def close(self) -> None:
         self._database.close()
 
+    @contextmanager
+    def _using(self) -> Iterator[sqlite3.Connection]:
+        try:
+            with self._lock, self._database:
+                yield self._database
+        except sqlite3.OperationalError as error:
+            raise StoreUnavailable(f"The accounts could not be read or written: {error}.") from None
+
     def copy_to(self, path: Path) -> None:
         with self._lock, closing(sqlite3.connect(path)) as copy:
             self._database.backup(copy)
 
     def add(self, actor: Actor) -> None:
         try:
-            with self._lock, self._database as database:
+            with self._using() as database:
                 row = (actor.name, actor.admin, actor.webid, actor.software)
                 database.execute("INSERT INTO accounts VALUES (?, ?, ?, ?)", row)
         except sqlite3.IntegrityError:
@@ -61,7 +70,7 @@ class Accounts:
         if (account := self.named(name)) is None:
             raise NotFound(f"There is no user named {name!r}.")
         token = "mg_" + secrets.token_hex(24)
-        with self._lock, self._database as database:
+        with self._using() as database:
             if revoke_others:
                 database.execute("DELETE FROM tokens WHERE account = ?", (name,))
             row = (_hash(token), account.name, label)
@@ -69,8 +78,8 @@ class Accounts:
         return token
 
     def tokens(self) -> list[Token]:
-        with self._lock:
-            rows = self._database.execute(
+        with self._using() as database:
+            rows = database.execute(
                 "SELECT hash, name, label, issued FROM tokens JOIN accounts ON account = name "
                 "ORDER BY name, tokens.rowid"
             ).fetchall()
@@ -80,7 +89,7 @@ class Accounts:
         ]
 
     def revoke(self, token: Token) -> None:
-        with self._lock, self._database as database:
+        with self._using() as database:
             database.execute(
                 f"DELETE FROM tokens WHERE substr(hash, 1, {_ID}) = ? AND account = ?", (token.id, token.user)
             )
@@ -97,7 +106,7 @@ class Accounts:
     def begin_session(self, token: str, seconds: float) -> str:
         """It hangs from the token, so that revoking that ends it."""
         secret = secrets.token_hex(24)
-        with self._lock, self._database as database:
+        with self._using() as database:
             database.execute("DELETE FROM sessions WHERE ends < ?", (time.time(),))
             database.execute(
                 "INSERT INTO sessions VALUES (?, ?, ?)", (_hash(secret), _hash(token), time.time() + seconds)
@@ -105,7 +114,7 @@ class Accounts:
         return secret
 
     def end_session(self, secret: str) -> None:
-        with self._lock, self._database as database:
+        with self._using() as database:
             database.execute("DELETE FROM sessions WHERE hash = ?", (_hash(secret),))
 
     def in_session(self, secret: str) -> Actor | None:
@@ -114,8 +123,8 @@ class Accounts:
         return next(iter(self._select(clause, _hash(secret), time.time())), None)
 
     def _select(self, clause: str, *values: str | float) -> list[Actor]:
-        with self._lock:
-            rows = self._database.execute(
+        with self._using() as database:
+            rows = database.execute(
                 f"SELECT name, admin, webid, software FROM accounts {clause}", values
             ).fetchall()
         return [Actor(name, bool(admin), webid, bool(software)) for name, admin, webid, software in rows]

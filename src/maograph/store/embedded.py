@@ -3,8 +3,10 @@
 import gc
 import gzip
 import shutil
+import threading
 import time
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from maograph.model.errors import StoreUnavailable
 from maograph.model.statements import Statement
 from maograph.model.vocabulary import Node, Term
 from maograph.store.engine import Engine
+from maograph.store.folder import check_room
 
 _IN_BULK = 20_000
 _PART = NamedNode("urn:maograph:part")
@@ -22,21 +25,54 @@ _QUADS_AT_ONCE = 200_000
 
 class Embedded(Engine):
     def __init__(self, path: Path, *, read_only: bool = False) -> None:
+        self._path, self._has_failed, self._reopening = path, False, threading.Lock()
         try:
             self._open: Store | None = Store.read_only(str(path)) if read_only else Store(path)
         except (OSError, RuntimeError) as error:
             raise StoreUnavailable(f"Cannot open the graph in {path}: {error}") from None
+        # The engine never removes those of a bulk load that was killed.
+        for unfinished in () if read_only else path.glob("bulk-*.sst"):
+            unfinished.unlink()
 
     def close(self) -> None:
         # Oxigraph has no close(): its lock goes when the last reference does.
-        self._open = None
+        with self._reopening:
+            self._open, self._has_failed = None, False
         gc.collect()
 
     @property
     def _store(self) -> Store:
-        if self._open is None:
-            raise StoreUnavailable("The store has been closed.")
-        return self._open
+        if (store := self._open) is None:
+            with self._reopening:
+                if (store := self._open) is None:
+                    raise StoreUnavailable("The store is closed.")
+        return store
+
+    @contextmanager
+    def _writing(self, failure: str) -> Iterator[None]:
+        """After a failed write the engine refuses all others, often until it is opened again."""
+        try:
+            if self._has_failed:
+                self._reopen()
+            yield
+        except (OSError, RuntimeError) as error:
+            self._has_failed = True
+            # Its frames hold the store, which could then not be opened again.
+            error.__traceback__ = None
+            raise StoreUnavailable(f"{failure}: {error}") from None
+
+    def _reopen(self) -> None:
+        with self._reopening:
+            if not self._has_failed:
+                return
+            check_room(self._path)
+            self._open = None
+            try:
+                self._open = _once_released(self._path)
+            except (OSError, RuntimeError):
+                self._open = Store.read_only(str(self._path))
+                raise
+            self._has_failed = False
 
     def match(
         self, subject: Node | None, predicate: NamedNode | None, value: Term | None, graph: NamedNode
@@ -71,22 +107,16 @@ class Embedded(Engine):
         return [tuple(solution) for solution in solutions]
 
     def commit(self, removed: Collection[Quad], added: Collection[Quad]) -> None:
-        try:
+        with self._writing("The store could not be written"):
             commit(self._store, removed, added)
-        except OSError as error:
-            raise StoreUnavailable(f"The store could not be written: {error}") from None
 
     def flush(self) -> None:
-        try:
+        with self._writing("The change was made, but could not be flushed to disk and may not last"):
             self._store.flush()
-        except OSError as error:
-            raise StoreUnavailable(f"The store could not be written to disk: {error}") from None
 
     def checkpoint(self, target: Path) -> None:
-        try:
+        with self._writing(f"Cannot make a checkpoint in {target.parent}"):
             self._store.backup(target)
-        except OSError as error:
-            raise StoreUnavailable(f"Cannot make a checkpoint in {target.parent}: {error}") from None
 
     def dump(self, target: Path) -> None:
         """Every graph, as gzipped N-Quads."""
@@ -105,18 +135,25 @@ class Embedded(Engine):
         build(target, self._store)
 
     def switch_to(self, path: Path) -> None:
-        self._open = Store(path)
+        self._open, self._path, self._has_failed = Store(path), path, False
 
     @staticmethod
     def remove_when_closed(path: Path) -> None:
-        """A reader may be in the middle of a look-up. The store's lock shows when the last is done."""
-        for _ in range(1200):
-            try:
-                Store(path)
-                break
-            except OSError:
-                time.sleep(0.05)
+        with suppress(OSError):
+            _once_released(path)
         shutil.rmtree(path)
+
+
+def _once_released(path: Path) -> Store:
+    """A reader may be in the middle of a look-up. The store's lock shows when the last is done."""
+    for _ in range(1200):
+        try:
+            return Store(path)
+        except OSError as error:
+            if "/LOCK" not in str(error):
+                raise
+            time.sleep(0.05)
+    return Store(path)
 
 
 def build(target: Path, quads: Iterable[Quad]) -> None:

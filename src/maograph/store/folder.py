@@ -16,6 +16,8 @@ from maograph.model.errors import StoreUnavailable
 FORMAT_VERSION = 2
 # Format 1 had no layers, types, history or snapshots. It needs no change but to its accounts.
 _READ = (1, FORMAT_VERSION)
+_DRAFT = ".draft-"
+_ROOM = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,9 @@ class Folder:
         ):
             if unfinished != current and current.exists():
                 shutil.rmtree(unfinished, ignore_errors=True)
+        for place in (self.path, self.sources, self.engravings, *self.snapshots.glob("*")):
+            for draft in place.glob(f"{_DRAFT}*"):
+                draft.unlink(missing_ok=True)
 
     def next_graph(self) -> Path:
         return self.path / f"graph-{secrets.token_hex(4)}"
@@ -130,7 +135,7 @@ class Folder:
 
 def write_privately(path: Path, content: str | bytes) -> None:
     """Replaces a file in one step, readable by its owner only. It is on disk when this returns."""
-    with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".", delete=False) as draft:
+    with tempfile.NamedTemporaryFile(dir=path.parent, prefix=_DRAFT, delete=False) as draft:
         try:
             draft.write(content.encode() if isinstance(content, str) else content)
             draft.flush()
@@ -140,6 +145,13 @@ def write_privately(path: Path, content: str | bytes) -> None:
             raise
     Path(draft.name).replace(path)
     sync(path.parent)
+
+
+def check_room(folder: Path) -> None:
+    """By writing, because a quota does not show in the free space."""
+    with tempfile.TemporaryFile(dir=folder) as trial:
+        trial.write(bytes(_ROOM))
+        trial.flush()
 
 
 def sync(path: Path) -> None:

@@ -13,6 +13,7 @@ from pathlib import Path
 import psutil
 from pyoxigraph import NamedNode
 
+from maograph.model.errors import StoreUnavailable
 from maograph.model.records import Record
 from maograph.store import index_rows
 from maograph.store.folder import sync
@@ -89,9 +90,16 @@ class IndexFile:
                     raise
 
     def expect(self, iris: Collection[str]) -> None:
+        """With no room for this the change is refused, so that searches and listings carry on."""
         if self.is_current:
-            with self._changing() as database:
-                database.executemany("INSERT INTO changing VALUES (?)", ([iri] for iri in iris))
+            with self._lock:
+                try:
+                    with self._database as database:
+                        database.executemany("INSERT INTO changing VALUES (?)", ([iri] for iri in iris))
+                except sqlite3.Error as error:
+                    if error.sqlite_errorcode in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE):
+                        raise StoreUnavailable(f"The store could not be written: {error}.") from None
+                    self.distrust()
 
     def unfinished(self) -> list[str]:
         return [iri for (iri,) in self._database.execute("SELECT DISTINCT iri FROM changing")]
