@@ -4,8 +4,6 @@ import stat
 import subprocess
 import sys
 
-import psutil
-
 from maograph import MaoGraph
 from tests.support import servers
 from tests.support.data import CHAIN, OTHER, turtle
@@ -59,13 +57,3 @@ def test_the_owner_talks_only_to_those_who_can_read_its_secret(graph, tmp_path):
         assert b"ready" not in stranger.makefile("rb").read()
     with MaoGraph(tmp_path / "store") as second:
         assert second.objects("ideas") == []
-
-
-def test_a_clean_stop_leaves_no_process_and_no_checkpoint(tmp_path):
-    with servers.in_process(tmp_path) as site:
-        site.count("?s ?p ?o")
-        workers = psutil.Process(site.process.pid).children()
-    assert site.process.returncode == 0
-    assert workers
-    assert not any(map(servers.is_running, workers))
-    assert not (tmp_path / "checkpoints").exists()

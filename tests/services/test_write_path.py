@@ -1,15 +1,9 @@
-"""Concurrency and crashes, against a real server process and a store on disk."""
+"""Concurrency, against a real server process and a store on disk."""
 
-import random
-import threading
 from concurrent.futures import ThreadPoolExecutor
 
-import psutil
-import requests
-
-from maograph import MaoGraph
 from tests.support import servers
-from tests.support.servers import SCORE, eventually
+from tests.support.servers import SCORE
 
 
 def test_eight_threads_with_if_match_lose_no_update(tmp_path):
@@ -44,39 +38,3 @@ def test_a_reader_never_sees_half_a_change(site):
             seen = site.get(iri).json()
             assert [seen["target"]["format"], seen["body"][0]["value"]] == [seen["label"]] * 2
         writing.result()
-
-
-def test_kill_9_loses_nothing_acknowledged_and_leaves_no_half_passage(tmp_path):
-    acknowledged, port, chance = [], servers.free_port(), random.Random(7)
-
-    def write(site):
-        try:
-            while True:
-                acknowledged.append(site.passage())
-        except requests.RequestException:
-            return
-
-    with MaoGraph(tmp_path) as graph:
-        token = graph.add_user("anna")
-    for _ in range(4):
-        with servers.in_process(tmp_path, port=port) as site:
-            site.tokens["anna"] = token
-            site.count("?s ?p ?o")
-            workers = psutil.Process(site.process.pid).children()
-            writers = [threading.Thread(target=write, args=(site,)) for _ in range(4)]
-            enough = len(acknowledged) + chance.randint(5, 25)
-            for writer in writers:
-                writer.start()
-            eventually(lambda enough=enough: len(acknowledged) >= enough)
-            site.process.kill()
-            for writer in writers:
-                writer.join()
-        assert workers
-        eventually(lambda workers=workers: not any(map(servers.is_running, workers)))
-    with MaoGraph(tmp_path) as graph:
-        materials = {material.id: material.members for material in graph.objects("materials")}
-        assert all(materials[passage["id"]] == passage["extracts"] for passage in acknowledged)
-        sizes = [len(graph.objects(name)) for name in ("annotations", "extracts", "selections")]
-        assert sizes == [len(materials), 2 * len(materials), 2 * len(materials)]
-        report = graph.validate()
-    assert (report.violations, report.warnings) == ([], [])

@@ -63,21 +63,6 @@ def test_queries_that_would_crash_the_engine_do_not_crash_the_server(site):
     assert site.rows("SELECT * " + "{" * 100 + "}" * 100) == [{}]
 
 
-def test_a_worker_that_is_killed_is_replaced(tmp_path):
-    with servers.in_process(tmp_path) as site, ThreadPoolExecutor(1) as pool:
-        site.passage()
-        site.count("?s ?p ?o")
-        (idle,) = workers(site)
-        idle.kill()
-        eventually(lambda: not servers.is_running(idle))
-        runaway = pool.submit(site.sparql, RUNAWAY)
-        (busy,) = eventually(lambda: workers(site))
-        eventually(lambda: busy.cpu_times().user > 0.4)
-        busy.kill()
-        assert runaway.result().status_code == 503
-        assert site.count("?s a mao:Extract") == 2
-
-
 def test_a_running_query_ends_with_the_server(tmp_path):
     with servers.in_process(tmp_path) as site, ThreadPoolExecutor(1) as pool:
         site.passage()

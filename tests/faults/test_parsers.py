@@ -1,0 +1,208 @@
+"""Damaged input is read or refused. It never crashes or hangs what we wrote to read it."""
+
+import random
+from contextlib import suppress
+
+import pytest
+from pyoxigraph import NamedNode, Quad, Store
+
+from maograph import MaoGraph, MaoGraphError, Settings, Unreadable
+from maograph.model import ema, references
+from maograph.model.errors import TooLarge
+from maograph.model.vocabulary import PREFIXES
+from maograph.services.sharing import Session
+from maograph.store.external.confining import confined
+from maograph.store.sparql.guard import guard
+from maograph.store.sparql.jobs import Dataset
+from maograph.web.app import create_app
+from tests.faults import damage, specimens
+from tests.faults.effort import report, times
+from tests.support.annotations import SONG
+
+EMA_WORDS = [*damage.ODD_WORDS, *"start end all @ - + , / . 1 2 4 5 cut ( ) [ ] = &".split()]
+# No SERVICE: some of these queries are run. tests/store/test_guard.py tries that keyword on a mock.
+SPARQL_WORDS = [
+    *damage.ODD_WORDS,
+    *"GRAPH FROM NAMED SELECT DESCRIBE WHERE PREFIX BASE ?g ?1 <urn:hidden> { } ( ) [ ] < > << >> ' \" ''' . ; * 1 true a".split(),
+    *(
+        "\\u0041",
+        "\\U00110000",
+        "\\uD800",
+        "\\",
+        "\r",
+        " GRAPH ?g ",
+        ".GRAPH",
+        "'a'@graph",
+        "'a'@from",
+        'VERSION "1.2" ',
+    ),
+]
+BASE = "http://localhost/sparql"
+
+
+@pytest.fixture
+def watch(request):
+    yield (watch := damage.Watch())
+    report(request.node.name, watch.figures)
+
+
+@pytest.fixture
+def chance():
+    return random.Random(11)
+
+
+@pytest.fixture
+def ask(graph, tmp_path):
+    """The application without a socket, so that an exception arrives here. A refusal is raised too."""
+    specimens.furnish(graph, tmp_path)
+    headers = {"Authorization": f"Bearer {graph.add_user('root', admin=True)}"}
+    with Session(tmp_path / "store", Settings()) as session:
+        (app := create_app(session.serve())).testing = True
+
+        def send(method, path, parameters=None, **given):
+            response = app.test_client().open(
+                path, method=method, query_string=parameters, headers=headers, **given
+            )
+            assert response.status_code < 500, response.text
+            if response.status_code >= 400:
+                raise MaoGraphError(response.text)
+            return response
+
+        yield send
+        assert graph.validate().violations == []
+
+
+def sendable(text):
+    return text.encode(errors="replace").decode()
+
+
+def test_ema(watch, chance):
+    for _ in range(times(3000, 200_000)):
+        with watch.given(text := damage.text(chance, chance.choice(specimens.EMA), EMA_WORDS)):
+            ema.parse(text)
+    watch.check()
+
+
+def test_fragments(watch, chance):
+    for _ in range(times(3000, 200_000)):
+        with watch.given(text := damage.text(chance, chance.choice(specimens.REFERENCES), EMA_WORDS)):
+            references.parse(text)
+    watch.check()
+
+
+def test_references_into_sources(watch, chance, ask):
+    for good in specimens.REFERENCES:
+        ask("GET", "/resolve", {"ref": good})
+    for n in range(times(200, 10_000)):
+        good = chance.choice(specimens.REFERENCES)
+        start = good.index("#") + 1 if "#" in good and "default" not in good else len(specimens.IMAGE)
+        with watch.given(text := sendable(good[:start] + damage.text(chance, good[start:], EMA_WORDS))):
+            ask("GET", "/resolve", {"ref": text})
+            if n % 4 == 0:
+                ask("GET", "/search", {"ref": text})
+                ask("POST", "/validate", json={"type": "Selection", "references": [text]})
+    watch.check()
+
+
+def answer(store, query):
+    results = store.query(query, base_iri=BASE)
+    return str(list(results) if hasattr(results, "__next__") else results)
+
+
+def test_the_guard_and_confining(watch, chance):
+    """Whatever the engine takes for a query is still one when confined, and reaches no other named graph."""
+    store, hidden = Store(), NamedNode("urn:hidden")
+    store.extend(Quad(*[name] * 4) for name in (NamedNode("urn:g"), hidden))
+    store.add(Quad(hidden, hidden, NamedNode("urn:secret"), hidden))
+    for _ in range(times(1500, 100_000)):
+        with watch.given(text := damage.text(chance, chance.choice(specimens.QUERIES), SPARQL_WORDS)):
+            guarded = guard(text, BASE, Settings())
+            # The engine is not to meet a long chain in this process.
+            if len(guarded.tokens) > 300:
+                continue
+            try:
+                Store().query(guarded.text, base_iri=BASE, prefixes=PREFIXES)
+            except (SyntaxError, RuntimeError):
+                continue
+            assert "urn:secret" not in answer(store, confined(guarded, Dataset([], ["urn:g"])).text)
+            watch.figures["confined"] += 1
+    watch.check()
+    assert watch.figures["confined"] > 50
+
+
+def test_queries_and_updates(watch, chance, ask):
+    for n in range(times(40, 3000)):
+        kind, good = ("query", specimens.QUERIES) if n % 2 else ("update", specimens.UPDATES)
+        # Not one doubled pattern after another, which is a runaway join and has its own tests.
+        text = damage.text(chance, chance.choice(good), SPARQL_WORDS)[:400]
+        with watch.given(text):
+            ask(
+                "POST",
+                "/sparql",
+                data=text.encode(errors="surrogatepass"),
+                content_type=f"application/sparql-{kind}",
+            )
+    watch.check()
+
+
+@pytest.mark.parametrize(
+    "query", ["SELECT * { ?s ?p trueGRAPH ?g {} }", "ASKFROM <urn:hidden> {}", "SELECTDISTINCT * {}"]
+)
+def test_a_keyword_that_confining_looks_for_cannot_hide_in_a_longer_word(query):
+    Store().query(query)
+    with pytest.raises(Unreadable, match="a word of its own"):
+        confined(guard(query, BASE, Settings()), Dataset([], []))
+
+
+@pytest.mark.parametrize("tag", ["from", "graph", "en-graph"])
+def test_a_language_tag_is_no_keyword(tag):
+    query = f"ASK {{ VALUES ?s {{ 'a'@{tag} <urn:b> }} }}"
+    assert confined(guard(query, BASE, Settings()), Dataset([], [])).text == query.replace("'", '"')
+
+
+@pytest.mark.parametrize("repeated", ['\\"', "\\'", "\\''' '\n", '\\""" "\n'])
+def test_strings_that_never_end_are_not_each_followed_to_the_end(repeated):
+    with pytest.raises(Unreadable, match="never closed"):
+        guard(repeated * 1000, BASE, Settings())
+
+
+@pytest.mark.parametrize(("declaration", "use"), [("PREFIX a:", "a:b "), ("BASE", "</b> ")])
+def test_a_long_prefix_used_often_cannot_fill_the_memory(declaration, use):
+    with pytest.raises(TooLarge, match="written in full"):
+        guard(f"{declaration} <http://localhost/{'a' * 5000}/> {use * 100}", BASE, Settings(max_query_kb=10))
+
+
+def test_importers(watch, chance, ask, graph, tmp_path):
+    # Exported from another store, so that they are news to this one.
+    with MaoGraph(tmp_path / "other", base_url="https://other.example/") as other:
+        specimens.furnish(other, tmp_path)
+        files = specimens.files(other)
+    for name, (good, source) in files.items():
+        ask("POST", "/import", {"source": source, "dry_run": "true"}, data=good.encode())
+        for n in range(times(4, 400)):
+            content = damage.file(chance, good)
+            with watch.given((name, difference(good.encode(), content))):
+                ask("POST", "/import", {"source": source, "dry_run": str(n % 40 > 0)}, data=content)
+    # What got in can get out again.
+    specimens.files(graph)
+    watch.check()
+
+
+def test_sources(watch, chance, ask):
+    for name, good in specimens.SOURCES.items():
+        for n in range(times(6, 600)):
+            content = damage.file(chance, good)
+            with watch.given((name, difference(good.encode(), content))):
+                added = ask("POST", "/sources/", {"iri": f"urn:source:{n}"}, data=content).json
+                with suppress(MaoGraphError):
+                    ask("GET", "/resolve", {"ref": f"{added['id']}#ema=all/all/@1-2"})
+                ask("DELETE", f"/sources/{added['name']}")
+    for _ in range(times(6, 600)):
+        with watch.given(content := damage.file(chance, specimens.BAR_TIMES)):
+            ask("PATCH", "/sources/take", {"score": SONG}, data=content)
+    watch.check()
+
+
+def difference(good, damaged):
+    start = next((n for n, (a, b) in enumerate(zip(good, damaged, strict=False)) if a != b), len(damaged))
+    return damaged[max(start - 60, 0) : start + 100]
