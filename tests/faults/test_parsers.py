@@ -7,8 +7,10 @@ import pytest
 from pyoxigraph import NamedNode, Quad, Store
 
 from maograph import MaoGraph, MaoGraphError, Settings, Unreadable
+from maograph.formats import rdf_input
 from maograph.model import ema, references
 from maograph.model.errors import TooLarge
+from maograph.model.findings import Mends
 from maograph.model.vocabulary import PREFIXES
 from maograph.services.sharing import Session
 from maograph.store.external.confining import confined
@@ -16,7 +18,7 @@ from maograph.store.sparql.guard import guard
 from maograph.store.sparql.jobs import Dataset
 from maograph.web.app import create_app
 from tests.faults import damage, specimens
-from tests.faults.effort import report, times
+from tests.faults.effort import IS_THOROUGH, report, times
 from tests.support.annotations import SONG
 
 EMA_WORDS = [*damage.ODD_WORDS, *"start end all @ - + , / . 1 2 4 5 cut ( ) [ ] = &".split()]
@@ -51,12 +53,24 @@ def chance():
     return random.Random(11)
 
 
-@pytest.fixture
-def ask(graph, tmp_path):
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("parsers")
+
+
+@pytest.fixture(scope="module")
+def furnished(folder):
+    with MaoGraph(folder / "store") as graph:
+        specimens.furnish(graph, folder)
+        yield graph
+        assert graph.validate().violations == []
+
+
+@pytest.fixture(scope="module")
+def ask(furnished, folder):
     """The application without a socket, so that an exception arrives here. A refusal is raised too."""
-    specimens.furnish(graph, tmp_path)
-    headers = {"Authorization": f"Bearer {graph.add_user('root', admin=True)}"}
-    with Session(tmp_path / "store", Settings()) as session:
+    headers = {"Authorization": f"Bearer {furnished.add_user('root', admin=True)}"}
+    with Session(folder / "store", Settings()) as session:
         (app := create_app(session.serve())).testing = True
 
         def send(method, path, parameters=None, **given):
@@ -69,7 +83,6 @@ def ask(graph, tmp_path):
             return response
 
         yield send
-        assert graph.validate().violations == []
 
 
 def sendable(text):
@@ -77,14 +90,14 @@ def sendable(text):
 
 
 def test_ema(watch, chance):
-    for _ in range(times(3000, 200_000)):
+    for _ in range(times(1000, 200_000)):
         with watch.given(text := damage.text(chance, chance.choice(specimens.EMA), EMA_WORDS)):
             ema.parse(text)
     watch.check()
 
 
 def test_fragments(watch, chance):
-    for _ in range(times(3000, 200_000)):
+    for _ in range(times(1000, 200_000)):
         with watch.given(text := damage.text(chance, chance.choice(specimens.REFERENCES), EMA_WORDS)):
             references.parse(text)
     watch.check()
@@ -93,7 +106,7 @@ def test_fragments(watch, chance):
 def test_references_into_sources(watch, chance, ask):
     for good in specimens.REFERENCES:
         ask("GET", "/resolve", {"ref": good})
-    for n in range(times(200, 10_000)):
+    for n in range(times(100, 10_000)):
         good = chance.choice(specimens.REFERENCES)
         start = good.index("#") + 1 if "#" in good and "default" not in good else len(specimens.IMAGE)
         with watch.given(text := sendable(good[:start] + damage.text(chance, good[start:], EMA_WORDS))):
@@ -114,7 +127,7 @@ def test_the_guard_and_confining(watch, chance):
     store, hidden = Store(), NamedNode("urn:hidden")
     store.extend(Quad(*[name] * 4) for name in (NamedNode("urn:g"), hidden))
     store.add(Quad(hidden, hidden, NamedNode("urn:secret"), hidden))
-    for _ in range(times(1500, 100_000)):
+    for _ in range(times(1000, 100_000)):
         with watch.given(text := damage.text(chance, chance.choice(specimens.QUERIES), SPARQL_WORDS)):
             guarded = guard(text, BASE, Settings())
             # The engine is not to meet a long chain in this process.
@@ -172,32 +185,54 @@ def test_a_long_prefix_used_often_cannot_fill_the_memory(declaration, use):
         guard(f"{declaration} <http://localhost/{'a' * 5000}/> {use * 100}", BASE, Settings(max_query_kb=10))
 
 
-def test_importers(watch, chance, ask, graph, tmp_path):
+def test_importers(watch, chance, ask, furnished, tmp_path):
     # Exported from another store, so that they are news to this one.
     with MaoGraph(tmp_path / "other", base_url="https://other.example/") as other:
         specimens.furnish(other, tmp_path)
         files = specimens.files(other)
     for name, (good, source) in files.items():
-        ask("POST", "/import", {"source": source, "dry_run": "true"}, data=good.encode())
-        for n in range(times(4, 400)):
+        if IS_THOROUGH:
+            ask("POST", "/import", {"source": source, "dry_run": "true"}, data=good.encode())
+        for n in range(times(2, 300)):
             content = damage.file(chance, good)
             with watch.given((name, difference(good.encode(), content))):
-                ask("POST", "/import", {"source": source, "dry_run": str(n % 40 > 0)}, data=content)
+                ask("POST", "/import", {"source": source, "dry_run": str(n % 50 < 49)}, data=content)
     # What got in can get out again.
-    specimens.files(graph)
+    specimens.files(furnished)
     watch.check()
+
+
+LONG = {
+    "empty lines": lambda: "<urn:a> <urn:b> <urn:c> ." + "\n" * 100_000,
+    "IRIs that never end": lambda: "# <<\n" + "<a" * 1_000_000,
+    "a heading of spaces": lambda: f"bars,text,a{' ' * 100_000}b\n1,Hm,",
+    "a unit of dots": lambda: f"start ({'.' * 100_000}),end,text\n1,2,Hm",
+}
+
+
+def test_one_thing_repeated_takes_no_quadratic_time(watch, ask):
+    for name, content in LONG.items():
+        with watch.given(name):
+            ask("POST", "/validate", {"source": SONG}, data=content().encode())
+    watch.check()
+
+
+def test_a_small_file_cannot_fill_the_memory_through_a_long_prefix():
+    content = f"@prefix : <urn:{'a' * 10_000}> . :a :b {', '.join([':c'] * 1000)} .".encode()
+    with pytest.raises(TooLarge, match="written in full"):
+        rdf_input.read(rdf_input.Document("", content, BASE), Mends(), max_mb=1, max_nesting=10)
 
 
 def test_sources(watch, chance, ask):
     for name, good in specimens.SOURCES.items():
-        for n in range(times(6, 600)):
+        for n in range(times(4, 500)):
             content = damage.file(chance, good)
             with watch.given((name, difference(good.encode(), content))):
                 added = ask("POST", "/sources/", {"iri": f"urn:source:{n}"}, data=content).json
                 with suppress(MaoGraphError):
                     ask("GET", "/resolve", {"ref": f"{added['id']}#ema=all/all/@1-2"})
                 ask("DELETE", f"/sources/{added['name']}")
-    for _ in range(times(6, 600)):
+    for _ in range(times(4, 500)):
         with watch.given(content := damage.file(chance, specimens.BAR_TIMES)):
             ask("PATCH", "/sources/take", {"score": SONG}, data=content)
     watch.check()

@@ -113,7 +113,8 @@ class _Table:
         heading = next(
             (sheet.headings[sheet.columns.index(c)] for c, name in ours.items() if name == "start"), ""
         )
-        self._unit_stated, self._scale = _UNITS.get(re.sub(r".*[(\[]|\W", "", heading.lower()), (None, 1))
+        unit = re.sub(r"\W", "", re.split(r"[(\[]", heading.lower())[-1])
+        self._unit_stated, self._scale = _UNITS.get(unit, (None, 1))
         # 1 to 4 and then 5 to 8 are whole bars. Otherwise an end is a point, as in 4.999.
         starts, ends = ([row[name] for row in rows if name in row] for name in ("start", "end"))
         self._has_whole_bars = all(map(str.isdecimal, starts + ends)) and not set(ends) & {

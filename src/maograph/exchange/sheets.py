@@ -65,7 +65,7 @@ def plain(heading: str) -> str:
     heading = heading.strip()
     if heading.lower().startswith("fields."):
         return f"fields.{heading[7:]}"
-    return re.sub(r"[\s-]+", "_", re.sub(r"\s*[(\[].*", "", heading.lower()))
+    return re.sub(r"[\s-]+", "_", re.split(r"[(\[]", heading.lower())[0].rstrip())
 
 
 def find(text: str, is_header: Callable[[Sequence[str]], bool]) -> Sheet | None:

@@ -121,7 +121,8 @@ def markdown(note: Element) -> str:
 
     if note.get("{http://www.w3.org/XML/1998/namespace}space") == "preserve":
         return note.text or ""
-    return re.sub(r"\n{3,}", "\n\n", re.sub(r" *\n *", "\n", "".join(pieces(note)))).strip()
+    lines = (line.strip(" ") for line in "".join(pieces(note)).split("\n"))
+    return re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip()
 
 
 def declare(system: Element, name: str, fields: Sequence[Field], clean: Callable[[str], str]) -> Element:

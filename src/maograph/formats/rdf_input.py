@@ -1,6 +1,7 @@
 """Reads a file or a request body, in any RDF syntax, into statements."""
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from lxml import etree
@@ -18,9 +19,10 @@ GRAPH_NAME = "statement in a named graph stored without the graph's name"
 UNDEFINED_TERM = f"key or name that no JSON-LD context defines kept under {UNDEFINED.iri}"
 
 # Enough of Turtle's tokens to find `<<` outside strings, IRIs and comments.
+_LONG, _EXPANSION = 2000, 50
 _TURTLE_TOKEN = re.compile(
     r"""\"\"\"(?:[^"\\]|\\.|"(?!""))*+\"\"\"|'''(?:[^'\\]|\\.|'(?!''))*+'''"""
-    r"""|"(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'|(<<)|<[^>]*+>|#[^\r\n]*+|\\.""",
+    r"""|"(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'|(<<)|<[^>]*+>?|#[^\r\n]*+|\\.""",
     re.DOTALL,
 )
 _TRIPLE_TERM = "RDF 1.2 triple terms are not supported, since SHACL cannot judge them."
@@ -98,7 +100,8 @@ def _without_triple_terms(source: str) -> str:
 def _parse(source: str, syntax: Syntax, base: str) -> list[Quad]:
     try:
         # Lenient, so that bad IRIs reach us to be repaired instead of being dropped.
-        return list(parse(source, syntax.parser_format, base_iri=base, rename_blank_nodes=True, lenient=True))
+        quads = parse(source, syntax.parser_format, base_iri=base, rename_blank_nodes=True, lenient=True)
+        return list(_within(_EXPANSION * len(source), quads))
     except SyntaxError as error:
         reason = re.sub(r"^Parser error .*?\d: ", "", error.msg).rstrip(".")
         # JSON and XML were rewritten on the way here, so their positions would mislead.
@@ -107,6 +110,14 @@ def _parse(source: str, syntax: Syntax, base: str) -> list[Quad]:
         raise Unreadable(f"{place}Not valid {syntax.title}: {reason}.") from None
     except (ValueError, OSError, MemoryError) as error:
         raise Unreadable(f"Not valid {syntax.title}: {error}.") from None
+
+
+def _within(room: int, quads: Iterable[Quad]) -> Iterator[Quad]:
+    """A long prefix, used often, would let a small file fill the memory."""
+    for quad in quads:
+        if (size := len(str(quad))) > _LONG and (room := room - size) < 0:
+            raise TooLarge(f"With its names written in full, it is over {_EXPANSION} times as long.")
+        yield quad
 
 
 class _Checker:

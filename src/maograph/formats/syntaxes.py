@@ -46,7 +46,9 @@ NAMES = ", ".join(syntax.name for syntax in SYNTAXES)
 
 _JSON_START = re.compile(r'\s*(?:\[\s*)?\{\s*["}]|\s*\[\s*\]\s*$')
 _XML_START = re.compile(r"\s*<(?:\?xml|!--|!DOCTYPE|[\w:.-]+\s)")
-_QUAD = re.compile(r'^\s*(?:<[^>]*>|_:\S+)\s*<[^>]*>\s*(?:<[^>]*>|_:\S+|"(?:[^"\\]|\\.)*"\S*)\s+[<_]', re.M)
+_QUAD = re.compile(
+    r'^[ \t]*(?:<[^>\n]*>|_:[^\s<]+)\s*<[^>\n]*>\s*(?:<[^>\n]*>|_:\S+|"(?:[^"\\\n]|\\.)*"\S*)\s+[<_]', re.M
+)
 
 
 def named(name: str) -> Syntax:
