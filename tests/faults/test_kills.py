@@ -24,10 +24,7 @@ from tests.support.servers import eventually
 # A store's rounds, by what the kill is aimed at.
 ROUNDS = times(
     ["any write", "bulk loader"],
-    ["any write"] * 4
-    + ["bulk loader"]
-    + ["any write"] * 2
-    + ["bulk loader", "after bulk loader", "any write"],
+    ["any write"] * 7 + ["bulk loader", "after bulk loader", "any write"],
 )
 
 

@@ -25,7 +25,8 @@ _QUADS_AT_ONCE = 200_000
 
 class Embedded(Engine):
     def __init__(self, path: Path, *, read_only: bool = False) -> None:
-        self._path, self._has_failed, self._reopening = path, False, threading.Lock()
+        self._path, self._has_failed = path, False
+        self._reopening, self._committing = threading.Lock(), threading.Lock()
         try:
             self._open: Store | None = Store.read_only(str(path)) if read_only else Store(path)
         except (OSError, RuntimeError) as error:
@@ -107,7 +108,7 @@ class Embedded(Engine):
         return [tuple(solution) for solution in solutions]
 
     def commit(self, removed: Collection[Quad], added: Collection[Quad]) -> None:
-        with self._writing("The store could not be written"):
+        with self._committing, self._writing("The store could not be written"):
             commit(self._store, removed, added)
 
     def flush(self) -> None:
@@ -115,7 +116,10 @@ class Embedded(Engine):
             self._store.flush()
 
     def checkpoint(self, target: Path) -> None:
-        with self._writing(f"Cannot make a checkpoint in {target.parent}"):
+        with suppress(OSError, RuntimeError):
+            return self._store.backup(target)
+        # Beside a commit, the engine now and then expects more of its log than has been written.
+        with self._committing, self._writing(f"Cannot make a checkpoint in {target.parent}"):
             self._store.backup(target)
 
     def dump(self, target: Path) -> None:
