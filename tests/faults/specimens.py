@@ -47,6 +47,18 @@ UPDATES = [
     "WITH <urn:g> DELETE { ?s <urn:p> ?o } INSERT { GRAPH <urn:g> { ?s <urn:q> 1 } } USING NAMED <urn:h> WHERE { ?s <urn:p> ?o }",
     "CREATE SILENT GRAPH <urn:g> ; DELETE DATA { <urn:a> <urn:b> 1 } ; CLEAR SILENT GRAPH <urn:g>",
 ]
+HEADERS = [
+    ("Accept", 'application/ld+json;profile="http://www.w3.org/ns/anno.jsonld", text/html;q=0.5, */*;q=0.1'),
+    ("Accept-Datetime", "Sun, 20 Dec 2099 07:00:00 +0100"),
+    ("Authorization", "Basic YW5uYTp4"),
+    ("Content-Type", "text/turtle; charset=utf-16"),
+    ("If-Modified-Since", "Sun, 20 Dec 2020 07:00:00 GMT"),
+    ("If-None-Match", 'W/"a-b", "c"'),
+    ("If-Range", "Sun, 20 Dec 2020 07:00:00 GMT"),
+    ("Prefer", 'return=representation;include="http://www.w3.org/ns/oa#PreferContainedIRIs"'),
+    ("Range", "bytes=1-20"),
+    ("Slug", "caf%C3%A9"),
+]
 SOURCES = {
     "score": mei(*BARS, zones=True),
     "text": TEI,

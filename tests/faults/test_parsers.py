@@ -1,7 +1,9 @@
 """Damaged input is read or refused. It never crashes or hangs what we wrote to read it."""
 
+import json
 import random
 from contextlib import suppress
+from urllib.parse import urlsplit
 
 import pytest
 from pyoxigraph import NamedNode, Quad, Store
@@ -39,6 +41,7 @@ SPARQL_WORDS = [
         'VERSION "1.2" ',
     ),
 ]
+NEVER = f"Sun, 20 Dec {10**20} 07:00:00 GMT"
 BASE = "http://localhost/sparql"
 
 
@@ -69,13 +72,13 @@ def furnished(folder):
 @pytest.fixture(scope="module")
 def ask(furnished, folder):
     """The application without a socket, so that an exception arrives here. A refusal is raised too."""
-    headers = {"Authorization": f"Bearer {furnished.add_user('root', admin=True)}"}
+    token = {"Authorization": f"Bearer {furnished.add_user('root', admin=True)}"}
     with Session(folder / "store", Settings()) as session:
         (app := create_app(session.serve())).testing = True
 
-        def send(method, path, parameters=None, **given):
+        def send(method, path, parameters=None, headers=None, **given):
             response = app.test_client().open(
-                path, method=method, query_string=parameters, headers=headers, **given
+                path, method=method, query_string=parameters, headers=token | (headers or {}), **given
             )
             assert response.status_code < 500, response.text
             if response.status_code >= 400:
@@ -115,6 +118,43 @@ def test_references_into_sources(watch, chance, ask):
                 ask("GET", "/search", {"ref": text})
                 ask("POST", "/validate", json={"type": "Selection", "references": [text]})
     watch.check()
+
+
+def test_headers(watch, chance, ask, furnished):
+    path = urlsplit(furnished.objects("annotations")[0].id).path
+    requests = [
+        ("GET", path),
+        ("GET", "/annotations/"),
+        ("GET", "/sources/song.mei"),
+        ("POST", "/annotations/"),
+    ]
+    for _ in range(times(60, 5000)):
+        name, good = chance.choice(specimens.HEADERS)
+        value = damage.text(chance, good).encode(errors="replace").decode("latin-1").replace("\n", " ")
+        with watch.given((request := chance.choice(requests), name, value)):
+            ask(
+                *request,
+                headers={"Content-Type": "application/json", "Range": "bytes=0-", name: value},
+                data=b"{}",
+            ).close()
+    watch.check()
+
+
+@pytest.mark.parametrize(
+    ("method", "name", "value", "status"),
+    [
+        ("DELETE", "If-Match", '""', 412),
+        ("GET", "Authorization", "Basic é", 401),
+        ("GET", "Accept-Datetime", NEVER, 400),
+        ("GET", "If-Modified-Since", NEVER, 200),
+    ],
+)
+def test_headers_that_the_framework_fails_on(ask, furnished, method, name, value, status):
+    try:
+        answered = ask(method, urlsplit(furnished.objects("annotations")[0].id).path, headers={name: value})
+        assert answered.status_code == status
+    except MaoGraphError as refusal:
+        assert json.loads(str(refusal))["status"] == status
 
 
 def answer(store, query):

@@ -57,3 +57,9 @@ def test_the_owner_talks_only_to_those_who_can_read_its_secret(graph, tmp_path):
         assert b"ready" not in stranger.makefile("rb").read()
     with MaoGraph(tmp_path / "store") as second:
         assert second.objects("ideas") == []
+
+
+def test_a_file_that_cannot_be_opened_is_one_message(cli, tmp_path):
+    MaoGraph(tmp_path / "store").close()
+    (tmp_path / "store/accounts.sqlite").write_bytes(b"torn" * 100)
+    assert "not a database" in cli("user", "list", status=1).stderr

@@ -5,6 +5,7 @@ import gzip
 import shutil
 import threading
 import time
+import traceback
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import islice
@@ -59,7 +60,7 @@ class Embedded(Engine):
         except (OSError, RuntimeError) as error:
             self._has_failed = True
             # Its frames hold the store, which could then not be opened again.
-            error.__traceback__ = None
+            traceback.clear_frames(error.__traceback__)
             raise StoreUnavailable(f"{failure}: {error}") from None
 
     def _reopen(self) -> None:

@@ -5,6 +5,7 @@ from urllib.parse import unquote, urlsplit
 from wsgiref.types import StartResponse, WSGIEnvironment
 
 from flask import Flask, Response, request
+from werkzeug.http import parse_date
 
 from maograph.services.workspace import Workspace
 from maograph.settings import MEGABYTE
@@ -41,6 +42,7 @@ _PAGE_POLICY = (
     "img-src 'self' https: http: data:; media-src 'self' https: http:; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
+_DATES = ("HTTP_ACCEPT_DATETIME", "HTTP_IF_MODIFIED_SINCE", "HTTP_IF_UNMODIFIED_SINCE", "HTTP_IF_RANGE")
 _THE_SAME_FOR_ALL = ("static", "libraries.library")
 
 
@@ -57,6 +59,7 @@ def create_app(workspace: Workspace) -> Flask:
         app.register_blueprint(module.routes)
     problems.register(app)
     environment.register(app)
+    app.before_request(_blunt_dates)
     app.before_request(access.guard)
     app.after_request(_common_headers)
     application = app.wsgi_app
@@ -72,6 +75,15 @@ def create_app(workspace: Workspace) -> Flask:
 
     app.wsgi_app = under_base_path  # type: ignore[method-assign]
     return app
+
+
+def _blunt_dates() -> None:
+    """Werkzeug passes over a malformed date, but fails on one with a huge number."""
+    for name in _DATES:
+        try:
+            parse_date(request.environ.get(name))
+        except OverflowError:
+            request.environ[name] = "out of range"
 
 
 def _common_headers(response: Response) -> Response:

@@ -66,7 +66,8 @@ def _logged_in() -> Actor | None:
 
 
 def _token() -> str:
-    given = request.authorization
+    # Werkzeug fails on Basic credentials that are not ASCII.
+    given = request.authorization if request.headers["Authorization"].isascii() else None
     if given is None or given.type not in ("bearer", "basic"):
         raise Unauthenticated("Send the token as 'Authorization: Bearer TOKEN', or as the password of Basic.")
     return (given.token if given.type == "bearer" else given.password) or ""

@@ -130,7 +130,8 @@ def expected_versions() -> set[str] | None:
     if "If-Match" not in request.headers or request.if_match.star_tag:
         return None
     # Proxies that compress make a tag weak, though it still names the same version.
-    return {tag.partition("-")[0] for tag in request.if_match.as_set(include_weak=True)}
+    # Werkzeug gives None for an empty tag.
+    return {(tag or "").partition("-")[0] for tag in request.if_match.as_set(include_weak=True)}
 
 
 def with_warnings(response: Response, warnings: Sequence[Finding | str]) -> Response:
