@@ -11,6 +11,8 @@ from tests.support.data import CHAIN, HEAD, OTHER, turtle
 from tests.support.scores import mei
 from tests.support.servers import SCORE, eventually
 
+pytestmark = pytest.mark.every_store
+
 
 def reword(site, note, text, user="anna"):
     response = site.put(note["id"], {"target": note["target"], "body": text}, user=user)

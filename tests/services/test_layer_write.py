@@ -9,6 +9,8 @@ from tests.support.data import CHAIN, HEAD, OTHER, turtle
 from tests.support.scores import mei
 from tests.support.servers import SCORE
 
+pytestmark = pytest.mark.every_store
+
 LICENCE = "https://creativecommons.org/licenses/by/4.0/"
 
 

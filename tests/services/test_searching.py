@@ -1,4 +1,6 @@
 import json
+import sqlite3
+from contextlib import closing
 
 import pytest
 from hypothesis import given
@@ -275,3 +277,14 @@ def test_a_passage_of_the_litolff_trio(site):
     assert (
         site.count(f"<{passage['selections'][0]}> mg:span [ mg:firstBar 3 ; mg:lastBar 4 ; mg:staff 3 ]") == 1
     )
+
+
+def test_an_index_that_is_damaged_within_is_rebuilt(cli, tmp_path):
+    cli("import", turtle(tmp_path, CHAIN))
+    with closing(sqlite3.connect(path := tmp_path / "store/index/search.sqlite")) as database:
+        ((page,),) = database.execute("SELECT rootpage FROM sqlite_master WHERE name = 'summaries'")
+    with path.open("r+b") as file:
+        file.seek((page - 1) * 4096)
+        file.write(b"torn" * 1024)
+    assert "index is damaged" in cli("search", "FUGE", status=1).stderr
+    assert f"{OTHER}remark" in cli("search", "FUGE").stdout

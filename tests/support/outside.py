@@ -9,7 +9,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = Path(os.environ.get("MAOGRAPH_TEST_SAMPLES") or ROOT.parent / "shared" / "data")
-IS_THOROUGH = bool(os.environ.get("MAOGRAPH_TEST_THOROUGH"))
+IS_THOROUGH = os.environ.get("MAOGRAPH_TEST_THOROUGH") == "1"
 
 
 def missing(reason):

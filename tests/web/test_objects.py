@@ -5,6 +5,8 @@ from rdflib.compare import isomorphic
 from tests.support.data import CHAIN, HEAD, OTHER
 from tests.support.servers import SCORE, SONG
 
+pytestmark = pytest.mark.every_store
+
 NOTES = [f"{SCORE}#n{n}" for n in (10, 2, 33, 1)]
 
 

@@ -2,6 +2,8 @@ import pytest
 
 from tests.support.servers import SCORE, SONG
 
+pytestmark = pytest.mark.every_store
+
 RECORDING = "https://lib.example/concert.mp3#t=0,4.2"
 GOOD = {"references": [f"{SCORE}#m1"]}
 

@@ -1,14 +1,28 @@
 import csv
 import io
+from contextlib import ExitStack
 
 import pytest
 import rdflib
 
+from tests.support import servers, stores
+from tests.support.data import load_study
 from tests.support.servers import recording
 
 IDEAS = "SELECT ?label { ?idea a mao:MusicalIdea ; rdfs:label ?label }"
 LABEL = "The processional rhythm"
 PUBLIC = "urn:maograph:public"
+
+
+@pytest.fixture(scope="module", params=["embedded", *stores.ENGINES])
+def study(request, tmp_path_factory):
+    with ExitStack() as stack:
+        engine, store = request.param, ""
+        if engine != "embedded":
+            store = stack.enter_context(stores.running(engine, tmp_path_factory.mktemp(engine))).url
+        site = stack.enter_context(servers.in_thread(tmp_path_factory.mktemp("study"), store=store))
+        load_study(site)
+        yield site
 
 
 def test_get_and_both_kinds_of_post_agree(study):
@@ -124,6 +138,7 @@ def test_the_service_description_has_void_counts(site):
     assert [(a.value, b.value) for a, b in counts()] == [(site.count("?s ?p ?o"), 2)]
 
 
+@pytest.mark.parametrize("engine", ["embedded"])
 def test_a_client_reads_its_own_writes_and_old_checkpoints_go(site):
     for written in range(1, 4):
         site.passage()
@@ -171,6 +186,7 @@ def test_service_and_load_are_refused_before_any_connection(serve, query):
         assert not elsewhere.connections
 
 
+@pytest.mark.parametrize("engine", ["embedded"])
 def test_an_allowed_endpoint_that_fails_is_a_502(serve):
     with recording(status=500) as broken:
         site = serve(service_hosts=(f"{broken.url}allowed",))
@@ -182,6 +198,7 @@ def test_an_allowed_endpoint_that_fails_is_a_502(serve):
         assert broken.connections
 
 
+@pytest.mark.parametrize("engine", ["embedded"])
 def test_an_allowed_endpoint_cannot_redirect_to_another(serve):
     with recording() as elsewhere:
         for status in (302, 303, 307):

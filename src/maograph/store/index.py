@@ -2,6 +2,7 @@
 
 import json
 import re
+import sqlite3
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -9,11 +10,13 @@ from typing import Any, NamedTuple
 from pyoxigraph import NamedNode
 
 from maograph.model import kinds
+from maograph.model.errors import StoreUnavailable
 from maograph.model.spans import Span
 from maograph.store.index_file import IndexFile
 from maograph.store.index_rows import boxes, folded, tier
 
 _AMONG = "IN (SELECT value FROM json_each(?))"
+_DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,13 @@ class Index(IndexFile):
             json.dumps(list(v)) if isinstance(v, Collection) and not isinstance(v, str) else v for v in values
         ]
         with self._lock:
-            return self._database.execute(query, given).fetchall()
+            try:
+                return self._database.execute(query, given).fetchall()
+            except sqlite3.DatabaseError as error:
+                if getattr(error, "sqlite_errorcode", 0) & 0xFF not in _DAMAGED:
+                    raise
+                self.distrust()
+                raise StoreUnavailable("The search index is damaged. The next search rebuilds it.") from None
 
     def at(self, span: Span, graphs: Sequence[NamedNode]) -> list[tuple[str, str]]:
         """Each object that overlaps the span, with its reference that does.

@@ -26,26 +26,26 @@ class IndexFile:
         self._lock = threading.Lock()
         folder.mkdir(exist_ok=True)
         self._since_boot = f"{index_rows.VERSION} {psutil.boot_time():.0f} {folder.stat().st_ino}"
-        self.is_current = self._trust.is_file() and self._trust.read_text() in (
-            index_rows.VERSION,
-            self._since_boot,
-        )
+        left = self._trust.read_text() if self._trust.is_file() else None
+        self.is_current = left in (index_rows.VERSION, self._since_boot)
         self._trust.unlink(missing_ok=True)
         sync(folder)
-        self._database = self._open(afresh=not self.is_current)
+        self._database = self._open(afresh=not self.is_current, is_doubted=left == self._since_boot)
         if self._database.execute("PRAGMA user_version").fetchone() != (revision,) and not self.unfinished():
             self.is_current = False
         if graph_is_empty and not self.is_current:
             self.rebuild((), revision)
         self._note_trust()
 
-    def _open(self, *, afresh: bool) -> sqlite3.Connection:
+    def _open(self, *, afresh: bool, is_doubted: bool = False) -> sqlite3.Connection:
         for stale in self._folder.glob("search.*") if afresh else ():
             stale.unlink()
         self.is_current &= (self._folder / "search.sqlite").exists()
         database = sqlite3.connect(self._folder / "search.sqlite", check_same_thread=False)
         try:
             database.executescript(index_rows.SCHEMA)
+            if is_doubted and database.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
+                raise sqlite3.DatabaseError
         except sqlite3.DatabaseError:
             if afresh:
                 raise

@@ -7,10 +7,12 @@ SPARQL by now, and is written out anew here: IRIs in full, strings in one spelli
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 from pyoxigraph import RdfFormat, parse
 
 from maograph.model.errors import Forbidden, Unreadable
+from maograph.model.vocabulary import XSD
 from maograph.store.external import layout
 from maograph.store.sparql.guard import Guarded
 from maograph.store.sparql.jobs import Dataset
@@ -38,7 +40,7 @@ class Confined:
 def confined(guarded: Guarded, dataset: Dataset) -> Confined:
     words = list(_spelled_out(guarded))
     start = next(n for n, word in enumerate(words) if word.is_keyword(*_FORMS))
-    form, words = words[start].text.upper(), _without_from(words[start:])
+    form, words = words[start].text.upper(), _without_from(_with_plain_strings(words[start:]))
     if form == "DESCRIBE":
         words = _as_select(words)
     return Confined(form, "".join(_within(words, dataset.named_graphs)))
@@ -67,6 +69,18 @@ def _spelled_out(guarded: Guarded) -> Iterator[Token]:
         is_spaced = guarded.tokens[n + 1 : n + 2] and guarded.tokens[n + 1].kind == "space"
         yield from (Token(kind, text, token.line), *[Token("space", " ", token.line)] * bool(is_spaced))
         position += 1
+
+
+def _with_plain_strings(words: list[Token]) -> list[Token]:
+    """To Virtuoso, "a" and "a"^^xsd:string differ."""
+    kept: list[Token] = []
+    for word in words:
+        kept.append(word)
+        if word.text == str(XSD.string):
+            between = list(takewhile(lambda one: one.text in (" ", "^", "^^"), reversed(kept[-6:-1])))
+            if "^^" in "".join(one.text for one in between):
+                del kept[-len(between) - 1 :]
+    return kept
 
 
 def _without_from(words: list[Token]) -> list[Token]:
