@@ -58,6 +58,7 @@ def still_claimed(engine: Engine, leaving: Sequence[Placed]) -> set[Quad]:
         iris.setdefault(graph, set()).add(record.iri)
     # An object's own statements have other claimants only if they were made before it arrived.
     said = {(graph, statement) for graph, record in leaving for statement in record.statements}
+    engine.expect_links(ledger.claim(statement) for _, statement in said)
     return {
         Quad(*statement, graph)
         for graph, statement in said

@@ -35,8 +35,11 @@ class Engine(ABC):
     def select(self, query: str, graphs: Iterable[NamedNode]) -> list[tuple[Term | None, ...]]:
         """For the product's own counts only. A user's query goes another way."""
 
-    def expect(self, iris: Iterable[NamedNode], *, links: bool = False) -> None:  # noqa: B027
-        """A hint that these are about to be read; or with `links`, what points at them."""
+    def expect(self, iris: Iterable[NamedNode]) -> None:  # noqa: B027
+        """A hint that these are about to be read."""
+
+    def expect_links(self, values: Iterable[Term]) -> None:  # noqa: B027
+        """A hint that what points at these IRIs, or at these texts in a ledger, is about to be sought."""
 
     @abstractmethod
     def commit(self, removed: Collection[Quad], added: Collection[Quad]) -> None:

@@ -92,7 +92,7 @@ class View:
 
     def expect(self, iris: Iterable[NamedNode], *, links: bool = False) -> None:
         """Lets an external store be asked for many at once."""
-        self._engine.expect(iris, links=links)
+        (self._engine.expect_links if links else self._engine.expect)(iris)
 
     def expecting(self, iris: Iterable[NamedNode], *, links: bool = False) -> Iterator[NamedNode]:
         remaining = iter(iris)

@@ -35,12 +35,11 @@ def answer(
         "default-graph-uri": dataset.default_graphs or [NO_GRAPH],
         "named-graph-uri": dataset.named_graphs or [NO_GRAPH],
     }
-    engine.settle()
     if not _asking.acquire(blocking=False):
         raise QueryStopped("The server is too busy for another query. Try again shortly.")
     try:
         accept = "application/n-triples, text/turtle;q=0.9" if asked.form == "CONSTRUCT" else RESULTS_JSON
-        content = engine.endpoint.for_a_user(form, accept, settings)
+        content = engine.between_commits(lambda: engine.endpoint.for_a_user(form, accept, settings))
     except Refused as refusal:
         raise EndpointFailed(str(refusal)) from None
     finally:

@@ -7,10 +7,11 @@ never reads half of one.
 
 import threading
 import time
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from typing import TypeVar
 
 from pyoxigraph import NamedNode, Quad
 
@@ -26,6 +27,7 @@ from maograph.store.external.layout import Said
 from maograph.store.external.reader import Reader
 from maograph.store.external.revisions import State
 
+T = TypeVar("T")
 _PATIENCE = 5
 
 
@@ -74,6 +76,16 @@ class External(Engine):
         finally:
             if self._journal:
                 self._writing.release()
+
+    def between_commits(self, ask: Callable[[], T]) -> T:
+        """Asks again if a commit came between. After a while it gives up, since writers must not wait."""
+        deadline = time.monotonic() + _PATIENCE
+        self.settle()
+        while True:
+            before = self._checked(wait=True)
+            answer = ask()
+            if revisions.current(self.endpoint) == (before, False) or time.monotonic() > deadline:
+                return answer
 
     def settle(self) -> None:
         """Undoes a commit that failed, or that the last writer did not finish."""
@@ -185,8 +197,11 @@ class External(Engine):
         )
         return [tuple(answers.term(row[name]) if name in row else None for name in variables) for row in rows]
 
-    def expect(self, iris: Iterable[NamedNode], *, links: bool = False) -> None:
-        self.reader.note_unlinked(list(iris)) if links else self.reader.about(iris)
+    def expect(self, iris: Iterable[NamedNode]) -> None:
+        self.reader.about(iris)
+
+    def expect_links(self, values: Iterable[Term]) -> None:
+        self.reader.note_unlinked(list(values))
 
     def checkpoint(self, target: Path) -> None:
         """Writers wait. A front end that only follows tries again if the writer came between."""

@@ -22,7 +22,7 @@ class Reader:
         self._endpoint = endpoint
         self._lock = threading.Lock()
         self._known: OrderedDict[Node, About] = OrderedDict()
-        self._unlinked: set[Term] = set()
+        self._unlinked: set[str] = set()
         # While a commit is under way or has failed, the subjects that it touches as they were before.
         self._held: dict[Node, About] = {}
         # What was fetched across a change of this is not remembered.
@@ -80,16 +80,15 @@ class Reader:
         for row in self._endpoint.every("?s" if graph else "?s ?g", "?text", pattern):
             yield graph or NamedNode(row["g"]["value"]), layout.statements(row["text"]["value"])
 
-    def note_unlinked(self, iris: Sequence[NamedNode]) -> None:
-        """One request shows that nothing points at any of many new IRIs, as is usual in an import."""
+    def note_unlinked(self, values: Sequence[Term]) -> None:
+        """Asks at once which of many IRIs, or of the ledgers' texts, nothing points at. That is most."""
         era, self._unlinked = self._era, set()
-        for part in layout.batched(iris):
-            among = f"VALUES ?o {{ {' '.join(map(str, part))} }}"
-            query = f"SELECT ?s WHERE {{ {among} GRAPH ?g {{ ?s ?p ?o }} }} LIMIT 1"
-            is_unlinked = not self._endpoint.rows(query)
+        for part in layout.batched(layout.value(value, internal=True) for value in values):
+            pattern = f"VALUES ?o {{ {' '.join(part)} }} GRAPH ?g {{ ?s ?p ?o }}"
+            linked = {f"<{row['o']['value']}>" for row in self._endpoint.every("?o", "", pattern)}
             with self._lock:
-                if is_unlinked and era == self._era and not self._held:
-                    self._unlinked.update(part)
+                if era == self._era and not self._held:
+                    self._unlinked.update(set(part) - linked)
 
     def search(
         self,
@@ -99,8 +98,6 @@ class Reader:
         most: int | None = None,
     ) -> list[tuple[NamedNode, list[Statement]]]:
         """At least the subjects that have such a statement. With `most`, at least so many of them."""
-        if value in self._unlinked:
-            return []
         is_internal = (
             layout.is_internal(graph)
             if graph
@@ -111,6 +108,8 @@ class Reader:
             isinstance(value, Literal) and not is_internal and value != Literal(value.value)
         )
         sought = "?o" if value is None or is_vague else layout.value(value, internal=is_internal)
+        if sought in self._unlinked:
+            return []
         where = f"GRAPH {graph or '?g'} {{ ?s {predicate or '?p'} {sought} }}" if predicate or value else ""
         while True:
             era, held = self._era, self._held
