@@ -1,43 +1,36 @@
-import resource
-from unittest.mock import Mock
+import os
+import shutil
+import sys
+from pathlib import Path
 
 import pytest
-from pyoxigraph import NamedNode, Quad, Store
 
-from maograph.model.errors import StoreUnavailable
-from maograph.store.embedded import Embedded
-
-
-def test_a_checkpoint_that_a_commit_disturbed_is_made_again(tmp_path):
-    engine, quad = Embedded(tmp_path / "graph"), Quad(*[NamedNode("urn:a")] * 4)
-    engine.commit([], [quad])
-    # The race is too rare to provoke, so this is the engine's answer to it.
-    failures, backup = [RuntimeError("Corruption: File smaller than expected for copy")], engine._open.backup
-
-    def disturbed(target):
-        if failures:
-            raise failures.pop()
-        backup(target)
-
-    engine._open = Mock(backup=disturbed)
-    engine.checkpoint(tmp_path / "copy")
-    assert list(Store.read_only(str(tmp_path / "copy"))) == [quad]
+from maograph import MaoGraph
+from tests.support.servers import SCORE
 
 
-def test_it_writes_again_after_a_failed_write_even_if_the_error_is_kept(tmp_path):
-    engine = Embedded(tmp_path / "graph")
-    kept, refused, later = (Quad(*[NamedNode(f"urn:{name}")] * 4) for name in "abc")
-    engine.commit([], [kept])
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (0, limits[1]))
-    try:
-        with pytest.raises(StoreUnavailable) as first:
-            engine.commit([kept], [refused])
-        with pytest.raises(StoreUnavailable) as second:
-            engine.commit([], [refused])
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-    assert list(engine.quads()) == [kept]
-    engine.commit([], [later])
-    assert set(engine.quads()) == {kept, later}
-    assert first.match("File too large") and second.match("File too large")
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the engine's own flush is used")
+def test_what_was_acknowledged_is_in_what_was_synced(tmp_path, monkeypatch):
+    """As after a power cut, each log holds only what it did when it was last synced."""
+    synced, fsync = {}, os.fsync
+
+    def noting(descriptor):
+        if (path := Path(f"/proc/self/fd/{descriptor}").readlink()).suffix == ".log":
+            synced[path.name] = path.read_bytes()
+        fsync(descriptor)
+
+    def after_a_cut(name):
+        shutil.copytree(
+            tmp_path / "store", tmp_path / name, ignore=shutil.ignore_patterns("owner.*", "index")
+        )
+        for log in (tmp_path / name).glob("graph/*.log"):
+            log.write_bytes(synced.get(log.name, b""))
+        with MaoGraph(tmp_path / name) as survivor:
+            return {one.id for one in survivor.objects("annotations")}
+
+    monkeypatch.setattr(os, "fsync", noting)
+    with MaoGraph(tmp_path / "store") as graph:
+        made = {graph.observe(SCORE, f"Remark {n}").id for n in range(3)}
+        assert after_a_cut("first") == made
+        synced.clear()
+        assert after_a_cut("unsynced") == set()

@@ -8,7 +8,7 @@ from pyoxigraph import Literal, NamedNode, RdfFormat, parse
 
 from maograph import bundled
 from maograph.model.statements import Statement, Statements
-from maograph.model.vocabulary import RDF, XSD
+from maograph.model.vocabulary import RDF, SH, XSD
 from maograph.validation import neighbourhood, screen, shacl
 from tests.support.broken import BROKEN
 from tests.support.data import CHAIN, CREDIT, HEAD, turtle
@@ -42,6 +42,25 @@ def test_whatever_pyshacl_reports_on_is_a_suspect(seed, data):
             mutated.append(Statement(subject, data.draw(st.just(predicate) | PREDICATES), data.draw(TERMS)))
     reported = {result.focus for result in shacl.judge(mutated, [])}
     assert reported <= screen.of_the_shapes().suspects(Statements(mutated), [])
+
+
+def test_each_day_and_near_miss_is_a_suspect_just_if_it_is_ill_typed():
+    shapes = statements(
+        f"{HEAD} @prefix sh: <{SH.iri}> . [] sh:targetSubjectsOf rdf:value ; sh:property [ sh:path rdf:value ; sh:datatype xsd:dateTime ] ."
+    )
+    moments = [
+        f"{year}-{month:02}-{day:02}T23:59:59Z"
+        for year in (2023, 2024)
+        for month in range(14)
+        for day in range(33)
+    ]
+    dated = [
+        Statement(NamedNode(f"urn:{text}"), RDF.value, Literal(text, datatype=XSD.dateTime))
+        for text in moments
+    ]
+    suspects = screen.Screen(Statements(shapes)).suspects(Statements(dated), [])
+    assert suspects == {subject for subject, _, moment in dated if shacl.is_ill_typed(moment)}
+    assert len(dated) - len(suspects) == 365 + 366
 
 
 def test_sound_data_gives_no_suspects():

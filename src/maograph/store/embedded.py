@@ -3,6 +3,7 @@
 import gc
 import gzip
 import shutil
+import sys
 import threading
 import time
 import traceback
@@ -17,7 +18,7 @@ from maograph.model.errors import StoreUnavailable
 from maograph.model.statements import Statement
 from maograph.model.vocabulary import Node, Term
 from maograph.store.engine import Engine
-from maograph.store.folder import check_room
+from maograph.store.folder import check_room, sync
 
 _IN_BULK = 20_000
 _PART = NamedNode("urn:maograph:part")
@@ -27,6 +28,7 @@ _QUADS_AT_ONCE = 200_000
 class Embedded(Engine):
     def __init__(self, path: Path, *, read_only: bool = False) -> None:
         self._path, self._has_failed = path, False
+        self._logs: set[Path] = set()
         self._reopening, self._committing = threading.Lock(), threading.Lock()
         try:
             self._open: Store | None = Store.read_only(str(path)) if read_only else Store(path)
@@ -114,7 +116,23 @@ class Embedded(Engine):
 
     def flush(self) -> None:
         with self._writing("The change was made, but could not be flushed to disk and may not last"):
-            self._store.flush()
+            if not (sys.platform == "linux" and self._sync_logs()):
+                self._store.flush()
+
+    def _sync_logs(self) -> bool:
+        """Each commit is in a write-ahead log, which the engine replays but never syncs.
+
+        Its own flush writes ten new tables instead, which is several times slower and must be compacted.
+        """
+        logs = set(self._path.glob("*.log"))
+        for log in logs:
+            # One goes only when all that it held is in synced tables.
+            with suppress(FileNotFoundError):
+                sync(log)
+        if logs != self._logs:
+            sync(self._path)
+            self._logs = logs
+        return bool(logs)
 
     def checkpoint(self, target: Path) -> None:
         with suppress(OSError, RuntimeError):

@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import orjson
 from pyoxigraph import NamedNode
 
 from maograph.model import kinds
@@ -152,7 +153,7 @@ class Index(IndexFile):
         ordered = f"""SELECT iri, class, layer, (SELECT said FROM summaries WHERE object = id) FROM (
             SELECT * FROM objects WHERE {where} ORDER BY tier, created, iri LIMIT ? OFFSET ?)"""
         rows = self._rows(ordered, *values, size, min(start, total))
-        return total, [Summary(*row[:3], *json.loads(row[3])) for row in rows]
+        return total, [Summary(*row[:3], *orjson.loads(row[3])) for row in rows]
 
     def in_order(self, kind: kinds.Kind) -> dict[str, list[tuple[float, str]]]:
         """By graph, when each object was made."""

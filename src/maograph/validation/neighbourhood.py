@@ -15,8 +15,8 @@ from maograph.validation import screen, shacl
 
 T = TypeVar("T")
 _BATCH = 200
-# An ordinary write goes to pySHACL whole.
-SCREEN_ABOVE = 50
+# So many records would go to pySHACL whole. None do: it takes ten times as long as the rest of a write.
+SCREEN_ABOVE = 0
 
 
 class Surroundings(Protocol):

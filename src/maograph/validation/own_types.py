@@ -13,6 +13,9 @@ from maograph.model.vocabulary import MG, RDF, Term
 from maograph.validation import neighbourhood, shacl
 from maograph.validation.screen import Screen
 
+# For these, compiling a screen from the type would take longer than it saves.
+_FEW = 5
+
 
 def judge(records: Iterable[Record], types: Types) -> Iterator[Finding]:
     instances: dict[Type, list[Record]] = {}
@@ -38,7 +41,7 @@ def _shapes(defined: Type) -> shacl.Shapes:
 
 
 def _suspects(records: Sequence[Record], defined: Type) -> Sequence[Record]:
-    if len(records) <= neighbourhood.SCREEN_ABOVE // 10:
+    if len(records) <= max(neighbourhood.SCREEN_ABOVE, _FEW):
         return records
     said = Statements(statement for record in records for statement in record.own)
     nodes = Screen(type_shapes.record(defined).statements).suspects(said, ())

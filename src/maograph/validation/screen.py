@@ -1,4 +1,4 @@
-"""A quick first pass over bulk data, compiled from the shapes. It only picks what pySHACL must look at.
+"""A quick first pass, compiled from the shapes. It only picks what pySHACL must look at.
 
 It never gives a verdict. A shape with anything that is not compiled here makes all its targets suspects.
 """
@@ -33,6 +33,17 @@ _NODE_KINDS: dict[Term, tuple[type, ...]] = {
     SH.IRIOrLiteral: (NamedNode, Literal),
     SH.BlankNodeOrIRI: (BlankNode, NamedNode),
 }
+_DAY = r"[12]\d{3}-((0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)"
+_PLAINLY_SOUND = {
+    datatype: re.compile(pattern, re.ASCII | re.DOTALL)
+    for datatype, pattern in (
+        (XSD.string, ".*"),
+        (RDF.langString, ".*"),
+        (XSD.integer, r"\d{1,18}"),
+        (XSD.decimal, r"\d{1,18}(\.\d{1,18})?"),
+        (XSD.dateTime, _DAY + r"T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?Z"),
+    )
+}
 _NOTHING: dict[NamedNode, list[Term]] = {}
 
 
@@ -56,7 +67,8 @@ class Screen:
     def suspects(self, statements: Statements, neighbours: Collection[Statement]) -> set[Term]:
         """At least the nodes on which `shacl.judge` would report, given the same."""
         data: Data = {}
-        for subject, predicate, value in Statements([*statements, *neighbours]):
+        (whole := Statements(statements)).extend(neighbours)
+        for subject, predicate, value in whole:
             data.setdefault(subject, {}).setdefault(predicate, []).append(value)
         found = set()
         for node, said in data.items():
@@ -81,9 +93,14 @@ class Screen:
             self._constraint(said) for said in self._shapes.about(shape) if said[1] not in _NOT_CONSTRAINTS
         ]
 
+        is_required = any(self._shapes.value(shape, least) for least in (SH.minCount, SH.qualifiedMinCount))
+
         def conforms(data: Data, node: Term) -> bool:
-            values = path(data, node)
-            return all(constraint(data, node, values) for constraint in constraints)
+            if (values := path(data, node)) or is_required:
+                for constraint in constraints:
+                    if not constraint(data, node, values):
+                        return False
+            return True
 
         return conforms
 
@@ -108,7 +125,14 @@ class Screen:
                 data.get(value, _NOTHING).keys() <= allowed for value in values
             )
         test = self._test_by_shapes(component, argument) or self._test_of_term(component, argument)
-        return lambda data, node, values: all(test(data, value) for value in values)
+
+        def holds_of_each(data: Data, node: Term, values: Collection[Term]) -> bool:
+            for value in values:  # noqa: SIM110 - here a generator would take most of the time
+                if not test(data, value):
+                    return False
+            return True
+
+        return holds_of_each
 
     def _test_by_shapes(self, component: NamedNode, argument: Term) -> Test | None:
         if component in (SH.property, SH.node):
@@ -186,7 +210,9 @@ _is_ill_typed = lru_cache(maxsize=1024)(shacl.is_ill_typed)
 
 
 def _well_formed(literal: Literal) -> bool:
-    return literal.datatype in (XSD.string, RDF.langString) or not _is_ill_typed(literal)
+    """The commonest are told here, so that a sound write need not wait for rdflib to load."""
+    plain = _PLAINLY_SOUND.get(literal.datatype)
+    return bool(plain and plain.fullmatch(literal.value)) or not _is_ill_typed(literal)
 
 
 @cache

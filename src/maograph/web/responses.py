@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Any
 from urllib.parse import quote
 
+import orjson
 from flask import Response, request
 
 from maograph.formats import rdf_input, rdf_output, syntaxes, tables
@@ -34,8 +35,12 @@ _MOST_WARNING_HEADERS = 10
 
 
 def as_json(document: Any, status: int = 200, content_type: str = "application/json") -> Response:
-    content = json.dumps(document, indent=2, ensure_ascii=False, default=_time) + "\n"
-    return Response(content.encode(errors="replace"), status, content_type=content_type)
+    try:
+        content = orjson.dumps(document, _time, orjson.OPT_INDENT_2 | orjson.OPT_PASSTHROUGH_DATETIME)
+    except TypeError:
+        # Many times slower, but it takes half a surrogate pair, or a number beyond 64 bits.
+        content = json.dumps(document, indent=2, ensure_ascii=False, default=_time).encode(errors="replace")
+    return Response(content + b"\n", status, content_type=content_type)
 
 
 def _time(moment: datetime) -> str:

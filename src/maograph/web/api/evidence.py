@@ -72,7 +72,7 @@ def search() -> Response:
         return responses.tagged(Response(render_template("search.html", hits=hits, query=query, links=links)))
     absolute = {name: workspace().addresses.base + link for name, link in links.items()}
     return responses.tagged(
-        responses.as_json({"total": hits.total, "items": list(map(asdict, hits.items)), **absolute})
+        responses.as_json({"total": hits.total, "items": list(map(vars, hits.items)), **absolute})
     )
 
 
