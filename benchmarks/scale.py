@@ -5,7 +5,6 @@ import json
 import os
 import shutil
 import signal
-import statistics
 import sys
 import tempfile
 from functools import partial
@@ -144,17 +143,22 @@ def run(folder: Path, works: int, *, is_tenfold: bool) -> None:
         token = graph.add_user("benchmark")
     with (triples := exported(data)).open() as lines:
         size = f"{works * corpus.PASSAGES_IN_A_WORK:,} passages, {sum(1 for _ in lines):,} triples"
-    print(f"{size}, {2 * works} scores, on {os.cpu_count()} cores\n")
-    targets.begin()
-    files(folder, range(max(1, round(works * 14 / 125))))
+    print(f"{size}, {2 * works} scores, on {os.cpu_count()} cores\n", flush=True)
     peers.finish(peers.oxigraph_load(folder / "oxigraph", triples))
     peers.finish(peers.oxigraph_optimize(folder / "oxigraph"))
     if is_tenfold:
         shutil.copytree(data, folder / "tenfold")
-        later = grow(folder / "tenfold", range(works, 10 * works), step)[-len(imports) :]
-        late, early = (statistics.mean(one.seconds for one in some) for some in (later, imports))
-        targets.as_long("Ten times the data: `import` a file", late, "a tenth of it", early, 1.5)
-        imports += later
+        imports += grow(folder / "tenfold", range(works, 10 * works), step)
+    targets.begin()
+    small_file = range(max(1, round(works * 14 / 125)))
+    files(folder, small_file)
+    if is_tenfold:
+        more = range(10 * works, 10 * works + len(small_file))
+        shutil.copytree(data, folder / "spare")
+        (late,), (early,) = (grow(folder / name, more, len(more)) for name in ("tenfold", "spare"))
+        targets.as_long(
+            "Ten times the data: `import` a file", late.seconds, "a tenth of it", early.seconds, 1.5
+        )
     with peers.our_server(data) as server:
         ours = Workload(server, works, token)
         with peers.oxigraph_server(folder / "oxigraph") as oxigraph:

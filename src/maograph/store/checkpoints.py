@@ -4,7 +4,7 @@ import itertools
 import shutil
 import threading
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -26,12 +26,14 @@ class Checkpoints:
         shutil.rmtree(self._folder, ignore_errors=True)
 
     @contextmanager
-    def at_least(self, revision: int) -> Iterator[Path]:
-        """A read-only copy with every commit up to `revision`, so that a client reads its own writes."""
+    def current(self, revision: Callable[[], int]) -> Iterator[Path]:
+        """A read-only copy with every commit so far, so that a client reads its own writes."""
+        wanted = revision()
         with self._lock:
-            if self._current is None or self._revision < revision:
-                stale, self._current = self._current, self._make()
-                self._revision = revision
+            if self._current is None or self._revision < wanted:
+                # Asked again, so that this copy also serves all who have been waiting for the lock.
+                reached = revision()
+                stale, self._current, self._revision = self._current, self._make(), reached
                 self._drop_if_unused(stale)
             path = self._current
             self._readers[path] += 1

@@ -136,7 +136,8 @@ class Graph:
 
     @contextmanager
     def checkpoint(self, *, writable: bool = False) -> Iterator[Path]:
-        with self._checkpoints.scratch() if writable else self._checkpoints.at_least(self.revision) as path:
+        copies = self._checkpoints
+        with copies.scratch() if writable else copies.current(lambda: self.revision) as path:
             yield path
 
     def page(
