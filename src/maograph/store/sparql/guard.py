@@ -71,7 +71,8 @@ class _Rewriter:
             if token.kind == "space":
                 rewritten.append(token._replace(text=" ") if token.text.startswith("#") else token)
             else:
-                rewritten.append(token._replace(text=self._rewritten(position)))
+                text = token.text if token.kind == "variable" else self._rewritten(position)
+                rewritten.append(token if text == token.text else token._replace(text=text))
                 position += 1
         return rewritten
 
@@ -93,7 +94,7 @@ class _Rewriter:
             return self._name(position)
         if token.kind == "string":
             return _defused(token.text)
-        if token.kind != "variable" and _SERVICE.search(token.text):
+        if _SERVICE.search(token.text):
             raise _unclear(token)
         return token.text
 
