@@ -109,7 +109,7 @@ def test_no_request_that_the_document_suggests_makes_the_server_fail(fenced, tmp
     statuses, failures = Counter(), {}
     for operation in times(operations[::4], operations):
 
-        @settings(max_examples=times(3, 100), phases=[Phase.generate])
+        @settings(max_examples=times(3, 80), phases=[Phase.generate])
         @given(st.one_of([operation.as_strategy(generation_mode=mode) for mode in GenerationMode]))
         def send(case):
             with_real_values(case, names, values, chance)

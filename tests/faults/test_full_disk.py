@@ -17,7 +17,7 @@ from benchmarks import corpus
 from maograph import MaoGraph
 from maograph.model.errors import StoreUnavailable
 from tests.faults.audit import audit
-from tests.faults.effort import IS_THOROUGH, report, times
+from tests.faults.effort import report, times
 from tests.faults.workload import IN_BULK, Refused, Workload
 from tests.support import servers
 
@@ -88,7 +88,8 @@ def other_writes(site):
         partial(answered, site, "POST", "/snapshots/", json={"label": "So far"}),
         partial(answered, site, "POST", "/sparql", data={"update": "INSERT DATA { <urn:a> <urn:b> [] }"}),
         partial(answered, site, "GET", "/sparql", params={"query": "ASK {}"}),
-        partial(answered, site, "GET", "/export"),
+        # A short answer: a long one goes through the temporary folder, which RLIMIT_FSIZE limits too.
+        partial(answered, site, "GET", "/export?source=score-0&format=dezrann"),
         partial(answered, site, "GET", "/search?q=theme"),
         partial(answered, site, "GET", "/validate"),
     ]
@@ -119,7 +120,8 @@ def test_a_full_disk_refuses_clearly_loses_nothing_and_works_again_with_room(dis
             for left in leftovers:
                 with disk.full(site.process.pid, left):
                     outcomes = list(pool.map(is_refused, actions))
-                    if IS_THOROUGH and left > 1_000_000:
+                    # Until one gets in. More would only make the store large, and the test slow.
+                    if left > 1_000_000 and {6 * IN_BULK} not in work.imports.values():
                         outcomes.append(is_refused(partial(work.import_, IN_BULK)))
                     assert site.get(first).status_code == 200
                     if not left:
@@ -153,3 +155,12 @@ def test_opening_a_store_on_a_full_disk_is_one_message(disk, tmp_path):
     assert (process.returncode, said.count("\n")) == (1, 1), said
     assert any(cause in said for cause in CAUSES), said
     audit(work)
+
+
+def test_a_worker_with_no_room_blames_the_disk_and_not_another_server(site):
+    site.passage()
+    others = set(psutil.Process().children())
+    site.count("?s ?p ?o")
+    (worker,) = set(psutil.Process().children()) - others
+    with FileSizeLimit(None).full(worker.pid):
+        assert is_refused(partial(answered, site, "POST", "/sparql", data={"update": "CLEAR ALL"}))

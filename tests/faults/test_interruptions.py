@@ -43,7 +43,8 @@ def test_a_killed_worker_costs_only_its_own_request(tmp_path):
         before = site.count("?s ?p ?o")
         (idle,) = workers(site)
         idle.kill()
-        eventually(lambda: not servers.is_running(idle))
+        # Its owner sees it as dead only when its last thread has gone.
+        eventually(lambda: not servers.is_running(idle) and idle.num_threads() == 1)
         jobs = [
             (site.sparql, RUNAWAY),
             (site.update, f"INSERT {{ <urn:a> <urn:b> ?n }} WHERE {{ {RUNAWAY} }}"),

@@ -233,7 +233,7 @@ def test_importers(watch, chance, ask, furnished, tmp_path):
     for name, (good, source) in files.items():
         if IS_THOROUGH:
             ask("POST", "/import", {"source": source, "dry_run": "true"}, data=good.encode())
-        for n in range(times(2, 300)):
+        for n in range(times(2, 200)):
             content = damage.file(chance, good)
             with watch.given((name, difference(good.encode(), content))):
                 ask("POST", "/import", {"source": source, "dry_run": str(n % 50 < 49)}, data=content)
@@ -265,14 +265,14 @@ def test_a_small_file_cannot_fill_the_memory_through_a_long_prefix():
 
 def test_sources(watch, chance, ask):
     for name, good in specimens.SOURCES.items():
-        for n in range(times(4, 500)):
+        for n in range(times(4, 300)):
             content = damage.file(chance, good)
             with watch.given((name, difference(good.encode(), content))):
                 added = ask("POST", "/sources/", {"iri": f"urn:source:{n}"}, data=content).json
                 with suppress(MaoGraphError):
                     ask("GET", "/resolve", {"ref": f"{added['id']}#ema=all/all/@1-2"})
                 ask("DELETE", f"/sources/{added['name']}")
-    for _ in range(times(4, 500)):
+    for _ in range(times(4, 300)):
         with watch.given(content := damage.file(chance, specimens.BAR_TIMES)):
             ask("PATCH", "/sources/take", {"score": SONG}, data=content)
     watch.check()

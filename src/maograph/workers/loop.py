@@ -7,6 +7,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -31,5 +32,7 @@ def work(do: Callable[[Any], Any]) -> None:
         except MaoGraphError as error:
             answer = error.with_traceback(None)
         signal.alarm(0)
-        connection.send(answer)
+        # If the owner has died, the next turn ends this process.
+        with suppress(OSError):
+            connection.send(answer)
         del answer, job

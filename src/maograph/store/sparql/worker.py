@@ -12,6 +12,7 @@ from maograph.model.errors import (
     Forbidden,
     MaoGraphError,
     QueryStopped,
+    StoreUnavailable,
     Unreadable,
 )
 from maograph.model.vocabulary import PREFIXES
@@ -111,6 +112,8 @@ def _explained(error: Exception, job: Job) -> MaoGraphError:
         place = "" if isinstance(job, Update) else r"line \1, near column \2: "
         reason = re.sub(r"^error at (\d+):(\d+): ", place, " ".join(str(error).split()))
         return Unreadable(f"Not valid SPARQL: {reason[:300]}")
+    if isinstance(error, OSError) and str(error).startswith("IO error: "):
+        return StoreUnavailable(f"The checkpoint could not be used: {error}")
     if isinstance(error, OSError):
         return EndpointFailed(f"A SERVICE endpoint could not be queried: {error}")
     return Unreadable(f"The query could not be evaluated: {error}")
