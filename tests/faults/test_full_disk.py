@@ -120,8 +120,12 @@ def test_a_full_disk_refuses_clearly_loses_nothing_and_works_again_with_room(dis
             for left in leftovers:
                 with disk.full(site.process.pid, left):
                     outcomes = list(pool.map(is_refused, actions))
-                    # Until one gets in. More would only make the store large, and the test slow.
-                    if left > 1_000_000 and {6 * IN_BULK} not in work.imports.values():
+                    # One that gets in makes the test slow, and a limit on each file lets most in.
+                    if (
+                        left > 1_000_000
+                        and disk.name == "tmpfs"
+                        and {6 * IN_BULK} not in work.imports.values()
+                    ):
                         outcomes.append(is_refused(partial(work.import_, IN_BULK)))
                     assert site.get(first).status_code == 200
                     if not left:
