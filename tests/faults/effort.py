@@ -1,8 +1,6 @@
 """These tests are quick by default. MAOGRAPH_TEST_THOROUGH=1 makes them long, and `-s` shows their figures."""
 
-import os
-
-IS_THOROUGH = os.environ.get("MAOGRAPH_TEST_THOROUGH") == "1"
+from tests.support.outside import IS_THOROUGH
 
 
 def times(quick, thorough):

@@ -20,8 +20,9 @@ from maograph.store.sparql.guard import guard
 from maograph.store.sparql.jobs import Dataset
 from maograph.web.app import create_app
 from tests.faults import damage, specimens
-from tests.faults.effort import IS_THOROUGH, report, times
+from tests.faults.effort import report, times
 from tests.support.annotations import SONG
+from tests.support.outside import IS_THOROUGH
 
 EMA_WORDS = [*damage.ODD_WORDS, *"start end all @ - + , / . 1 2 4 5 cut ( ) [ ] = &".split()]
 # No SERVICE: some of these queries are run. tests/store/test_guard.py tries that keyword on a mock.
