@@ -1,7 +1,10 @@
 """Folders written in each earlier format open whole. `formats/N.tar.xz` was made by the code of format N."""
 
 import json
+import os
 import tarfile
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -45,3 +48,27 @@ def test_a_folder_may_be_named_from_the_home_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     MaoGraph("~/study").close()
     assert (tmp_path / "study/maograph.json").exists()
+
+
+def test_a_new_folder_is_made_once_though_its_maker_is_overtaken(tmp_path, monkeypatch):
+    begun, overtaken, sync = threading.Event(), threading.Event(), os.fsync
+
+    def slow_at_first(descriptor):
+        if not begun.is_set():
+            begun.set()
+            overtaken.wait(1)
+        sync(descriptor)
+
+    def observe(text):
+        with MaoGraph(tmp_path / "new") as graph:
+            graph.observe(servers.SCORE, text)
+
+    monkeypatch.setattr(os, "fsync", slow_at_first)
+    with ThreadPoolExecutor() as pool:
+        slow = pool.submit(observe, "Slow.")
+        begun.wait()
+        observe("Quick.")
+        overtaken.set()
+        slow.result()
+    with MaoGraph(tmp_path / "new") as graph:
+        assert sorted(note.text for note in graph.objects("annotations")) == ["Quick.", "Slow."]

@@ -1,12 +1,13 @@
 """The layout of the data folder, and its format version."""
 
+import fcntl
 import json
 import os
 import secrets
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -54,13 +55,8 @@ class Folder:
         """Makes a new store's folder, or checks that an existing one can be opened."""
         try:
             self.path.mkdir(parents=True, exist_ok=True)
-            others = [e for e in self.path.iterdir() if e.name[0] != "." and e.name != "lost+found"]
             if not self.exists():
-                if others:
-                    raise StoreUnavailable(
-                        f"{self.path} holds other files and is not a maograph data folder."
-                    )
-                write_privately(self.manifest, json.dumps({"format": FORMAT_VERSION}) + "\n")
+                self._begin()
             version = self._manifest()["format"]
         except OSError as error:
             raise StoreUnavailable(f"Cannot use {self.path} as the data folder: {error.strerror}.") from None
@@ -71,6 +67,15 @@ class Folder:
                 f"{self.path} is in format {version}, and this maograph reads format {FORMAT_VERSION}. "
                 "Install a newer maograph."
             )
+
+    def _begin(self) -> None:
+        with _in_turn(self.path):
+            others = [e for e in self.path.iterdir() if e.name[0] != "." and e.name != "lost+found"]
+            if self.exists():
+                return
+            if others:
+                raise StoreUnavailable(f"{self.path} holds other files and is not a maograph data folder.")
+            write_privately(self.manifest, json.dumps({"format": FORMAT_VERSION}) + "\n")
 
     def _manifest(self) -> Any:
         return json.loads(self.manifest.read_bytes())
@@ -131,6 +136,19 @@ class Folder:
             raise StoreUnavailable(
                 f"Cannot write {error.filename or self.path}: {error.strerror or error}."
             ) from None
+
+
+@contextmanager
+def _in_turn(folder: Path) -> Iterator[None]:
+    """Of commands that start together, a late one must not replace the manifest that the first is using."""
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        # Not every network file system can lock a folder.
+        with suppress(OSError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)
 
 
 def write_privately(path: Path, content: str | bytes) -> None:
