@@ -41,6 +41,7 @@ def confined(guarded: Guarded, dataset: Dataset) -> Confined:
     words = list(_spelled_out(guarded))
     start = next(n for n, word in enumerate(words) if word.is_keyword(*_FORMS))
     form, words = words[start].text.upper(), _without_from(_with_plain_strings(words[start:]))
+    words = _minding_blanks(words)
     if form == "DESCRIBE":
         words = _as_select(words)
     return Confined(form, "".join(_within(words, dataset.named_graphs)))
@@ -80,6 +81,29 @@ def _with_plain_strings(words: list[Token]) -> list[Token]:
             between = list(takewhile(lambda one: one.text in (" ", "^", "^^"), reversed(kept[-6:-1])))
             if "^^" in "".join(one.text for one in between):
                 del kept[-len(between) - 1 :]
+    return kept
+
+
+def _minding_blanks(words: list[Token]) -> list[Token]:
+    """In the store a blank node is an IRI. Only a test of a variable is rewritten, as it must be repeated."""
+    kept: list[Token] = []
+    places: list[int] = []
+    for word in words:
+        if word.kind != "space":
+            places = [*places[-3:], len(kept)]
+        kept.append(word)
+        if word.text != ")" or len(places) < 4:
+            continue
+        test, bracket, tested, _ = (kept[place] for place in places)
+        if test.is_keyword("ISBLANK", "ISIRI", "ISURI") and (bracket.text, tested.kind) == ("(", "variable"):
+            is_iri, is_stand_in = f"isIRI({tested.text})", f'STRSTARTS(STR({tested.text}), "{layout.BLANK}")'
+            text = (
+                f"(isBlank({tested.text}) || ({is_iri} && {is_stand_in}))"
+                if test.is_keyword("ISBLANK")
+                else f"({is_iri} && !{is_stand_in})"
+            )
+            kept[places[0] :] = [Token("other", text, word.line)]
+            places = []
     return kept
 
 
