@@ -205,6 +205,7 @@ def test_wrong_names_and_values_are_named(site):
     assert "{ <urn:a> }" in site.get("/queries/omissions.rq?source=urn:a").text
 
 
+@pytest.mark.every_store
 @pytest.mark.parametrize(
     "target",
     [

@@ -82,6 +82,11 @@ def has(query: str) -> bool:
     return any(question.text == blank for question in questions().values())
 
 
+def has_with_long_path(query: str) -> bool:
+    """Whether it is one of the questions that repeat a path. They all write that as `(…)*` or `(…)+`."""
+    return re.search(r"\)[*+]", query) is not None and has(query)
+
+
 def is_name(text: str) -> bool:
     """Whether this is meant as a question's name. No SPARQL query is a single word."""
     return re.fullmatch(r"[\w.-]+", text) is not None

@@ -60,13 +60,14 @@ def query(
 
 
 def _of_the_graph(workspace: Workspace, text: str, guarded: Guarded, job: Query) -> Answer:
-    if external := workspace.graph.external:
+    """A library question that an external store cannot be trusted with, or fails on, goes to a local copy."""
+    external = workspace.graph.external
+    if external and (external.endpoint.follows_long_paths or not library.has_with_long_path(text)):
         from maograph.store.external import asking
 
         try:
             return asking.answer(external, guarded, job, workspace.settings, workspace.query_workers.run)
         except EndpointFailed:
-            # Virtuoso cannot follow the longest property paths, so those questions go to a local copy.
             if not library.has(text):
                 raise
     with workspace.graph.checkpoint() as checkpoint:

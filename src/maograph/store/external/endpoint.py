@@ -40,6 +40,8 @@ class Endpoint:
         # A store's cap on rows is constant, so an answer shorter than one seen before was not capped.
         self._longest = 2
         self.cap: int | None = None
+        # Virtuoso refuses some paths with * or +, and follows others only part of the way.
+        self.follows_long_paths = True
 
     def _post(self, url: str, form: Mapping[str, Any], accept: str, seconds: float) -> requests.Response:
         if not hasattr(self._threads, "session"):
@@ -77,6 +79,7 @@ class Endpoint:
                 with self._post(url, form, accept, seconds) as response:
                     content = _read(response, time.monotonic() + seconds, most_bytes)
                 if response.status_code // 100 == 2:
+                    self.follows_long_paths &= "Virtuoso" not in response.headers.get("Server", "")
                     return response, content
                 reason = " ".join(
                     content[:400].decode(errors="replace").partition("SPARQL query:")[0].split()
