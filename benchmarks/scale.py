@@ -130,7 +130,8 @@ def tenfold(large: Workload, small: Workload) -> None:
         ("`/search` one score", Workload.search, 100),
         ("`/search` eight bars", Workload.search_bars, 100),
         ("any container page", Workload.container_page, 100),
-        ("`POST /passages`", Workload.write, 100),
+        ("`POST /passages` on any score", Workload.write, 100),
+        ("`POST /passages` on scores in use", lambda workload, turn: workload.write(turn % 3), 100),
     ):
         more, less = medians(partial(work, large), partial(work, small), turns=turns)
         targets.as_long(f"Ten times the data: {name}", more, "a tenth of it", less, 1.5)

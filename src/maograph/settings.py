@@ -27,7 +27,7 @@ class Settings:
     max_nesting: int = _setting(100, "Levels of nesting in JSON, XML, blank nodes and SPARQL.")
     engraving_timeout: float = _setting(60.0, "Seconds to engrave, convert or schema-check one score.")
     engraving_memory_mb: int = _setting(2048, "Memory that one of those may use.")
-    engraving_cache_mb: int = _setting(512, "Engravings kept on disk. The oldest go first.")
+    engraving_cache_mb: int = _setting(512, "Cached engravings and readings. The oldest go first.")
     max_score_mb: int = _setting(64, "Size of a score, text or manifest, after unzipping.")
     max_aligned_bars: int = _setting(4000, "Length of a score that is to be aligned with another.")
     snapshot_timeout: float = _setting(600.0, "Seconds to put one snapshot in canonical form.")

@@ -18,7 +18,7 @@ from maograph.model.findings import Mends
 from maograph.model.records import Record
 from maograph.model.references import Reference
 from maograph.model.spans import Bars, Elements, Span, Text
-from maograph.services import object_read, source_read
+from maograph.services import bar_plans, object_read, source_read
 from maograph.services.workspace import Workspace
 
 _MOST_QUOTED = 10_000
@@ -88,7 +88,7 @@ def find(workspace: Workspace, actor: Actor | None, place: Place) -> list[Resolv
         if place.references or not place.source:
             raise BadSetting("`bars`, `movement` and `staves` go with `source`, and not with `ref`.")
         source = source_read.registered(catalogue, place.source)
-        if not (counted := bars(catalogue, source.iri, place)):
+        if not (counted := bars(workspace, source.iri, place)):
             raise BadReference(f"{source.iri} has no such bars.")
         return [Resolved(Reference(source.iri), source.iri, source, spans=counted)]
     if not place.references:
@@ -108,8 +108,9 @@ def canonical(catalogue: Catalogue, iri_or_name: str) -> str:
     return catalogue.canonical(references.source_of(object_read.as_iri(iri_or_name)).value)
 
 
-def bars(catalogue: Catalogue, source: str, place: Place) -> list[Span]:
+def bars(workspace: Workspace, source: str, place: Place) -> list[Span]:
     """Of a scan or a recording, the bars meant are those of the score that it is tied to."""
+    catalogue = workspace.catalogue
     own = catalogue.find(source)
     scores = (
         [own] if own and own.kind == "score" else [s for s, _ in catalogue.pages(source) if s.kind == "score"]
@@ -122,7 +123,7 @@ def bars(catalogue: Catalogue, source: str, place: Place) -> list[Span]:
         span
         for score in scores
         for span in bar_numbers.stretches(
-            catalogue.shelf.indexed(score).score, score.iri, place.bars, place.movement, place.staves
+            bar_plans.of(workspace, score), score.iri, place.bars, place.movement, place.staves
         )
     ]
 

@@ -101,7 +101,7 @@ def _at_the_place(
     conditions = []
     if source and place.is_counted:
         conditions.append(
-            [row for span in resolving.bars(catalogue, source, place) for row in index.at(span, view.graphs)]
+            [row for span in resolving.bars(workspace, source, place) for row in index.at(span, view.graphs)]
         )
     for fragment in _fragments(query):
         conditions.append(_at(workspace, resolve(catalogue, f"{source}#{fragment}"), index, view))

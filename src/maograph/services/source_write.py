@@ -20,7 +20,7 @@ from maograph.model.records import Imported, Record, now
 from maograph.model.sources import BarTimes, Source, SourceKind
 from maograph.model.statements import Statements
 from maograph.model.vocabulary import DC, DCT, MG, RDF, RDFS
-from maograph.services import aligning, checking, progress, source_read
+from maograph.services import aligning, bar_plans, checking, progress, source_read
 from maograph.services.object_read import as_iri
 from maograph.services.permissions import Action, require
 from maograph.services.source_intake import Examined, Offer, Particulars, examine
@@ -172,6 +172,8 @@ def _indexed(workspace: Workspace, source: Source, examined: Examined) -> Source
         )
     except Unreadable as error:
         raise Unreadable(f"{examined.offer.name}: {error}") from None
+    if source.kind == "score":
+        bar_plans.keep(workspace, source, indexed.score)
     if repeated := indexed.score.outline.repeated_ids():
         named = ", ".join(repeated[:_MOST_IDS_NAMED]) + (", ..." if repeated[_MOST_IDS_NAMED:] else "")
         examined.warnings.append(
