@@ -3,6 +3,7 @@
 import json
 import re
 import sqlite3
+import sys
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -149,10 +150,13 @@ class Index(IndexFile):
         ]
         where = " AND ".join(condition for condition, value in conditions if value is not None)
         values = [value for _, value in conditions if value is not None]
-        ((total,),) = self._rows(f"SELECT count(*) FROM objects WHERE {where}", *values)
         ordered = f"""SELECT iri, class, layer, (SELECT said FROM summaries WHERE object = id) FROM (
             SELECT * FROM objects WHERE {where} ORDER BY tier, created, iri LIMIT ? OFFSET ?)"""
-        rows = self._rows(ordered, *values, size, min(start, total))
+        rows = self._rows(ordered, *values, size, min(start, sys.maxsize))
+        if len(rows) < size and (rows or not start):
+            total = start + len(rows)
+        else:
+            ((total,),) = self._rows(f"SELECT count(*) FROM objects WHERE {where}", *values)
         return total, [Summary(*row[:3], *orjson.loads(row[3])) for row in rows]
 
     def in_order(self, kind: kinds.Kind) -> dict[str, list[tuple[float, str]]]:
