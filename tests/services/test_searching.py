@@ -104,7 +104,9 @@ def test_paging(study):
     while "next" in pages[-1]:
         pages.append(study.get(pages[-1]["next"]).json())
     assert [len(page["items"]) for page in pages] == [5, 5, 3]
-    assert len({item["id"] for page in pages for item in page["items"]}) == pages[0]["total"] == 13
+    assert len({item["id"] for page in pages for item in page["items"]}) == 13
+    pages += [study.get("/search", params={"kind": "selection", "page": far}).json() for far in (1, 10**8)]
+    assert [page["total"] for page in pages] == [13] * 5
 
 
 @pytest.mark.parametrize(
