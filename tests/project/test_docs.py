@@ -86,6 +86,12 @@ def test_each_requirement_has_a_row_and_a_test():
     assert len(rows) == 17
 
 
+def anchors(path):
+    """As GitHub makes them from headings."""
+    headings = re.findall(r"^#+ (.+)", path.read_text().lower(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
     for target, _, anchor in (
@@ -93,4 +99,4 @@ def test_links_lead_somewhere(page):
     ):
         path = PAGES[page].parent / target if target else PAGES[page]
         assert path.exists(), target
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text().lower()
+        assert not anchor or anchor in anchors(path)
